@@ -1,0 +1,69 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <sstream>
+#include <stdexcept>
+#include <string>
+
+namespace logcov {
+
+/// The base of everything that logcov throws. Messages name the cause, then the cure, and count
+/// rows and columns from 0.
+class Error : public std::runtime_error {
+ public:
+  using std::runtime_error::runtime_error;
+};
+
+/// An argument has the wrong shape, structure or range, or is not finite.
+class InvalidArgument : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A matrix that must be positive definite is not, to working precision.
+class NotPositiveDefinite : public Error {
+ public:
+  explicit NotPositiveDefinite(const std::string& message, std::ptrdiff_t variable = -1)
+      : Error(message), variable_(variable) {}
+
+  /// The variable that the message names, or −1.
+  [[nodiscard]] std::ptrdiff_t variable() const noexcept { return variable_; }
+
+ private:
+  std::ptrdiff_t variable_;
+};
+
+/// The input is valid, but the result overflows the scalar type or cannot be computed reliably.
+class NumericalError : public Error {
+ public:
+  using Error::Error;
+};
+
+/// A request needs more memory than its `memory_limit` allows.
+class MemoryLimitExceeded : public Error {
+ public:
+  using Error::Error;
+};
+
+namespace detail {
+
+template <class T>
+concept Printable = requires(std::ostream& stream, const T& value) {
+  stream << value;
+};
+
+template <Printable... Parts>
+std::string concatenate(const Parts&... parts) {
+  std::ostringstream stream;
+  (stream << ... << parts);
+  return stream.str();
+}
+
+template <std::derived_from<Error> Kind = InvalidArgument, Printable... Parts>
+[[noreturn]] void fail(Parts... parts) {
+  throw Kind(concatenate(parts...));
+}
+
+}  // namespace detail
+}  // namespace logcov

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <atomic>
+#include <exception>
+#include <functional>
+#include <logcov/support/types.hpp>
+#include <optional>
+#include <vector>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+namespace logcov::detail {
+
+/// While one lives, Eigen's products on this thread stay on it.
+///
+/// Eigen's threaded product rounds differently for each thread count. logcov runs whole tasks in
+/// parallel instead, so its results do not depend on that count.
+class SerialScope {
+ public:
+#ifdef _OPENMP
+  SerialScope() : threads_(omp_get_max_threads()) { omp_set_num_threads(1); }
+  ~SerialScope() { omp_set_num_threads(threads_); }
+#else
+  SerialScope() = default;
+  ~SerialScope() = default;
+#endif
+  SerialScope(const SerialScope&) = delete;
+  SerialScope& operator=(const SerialScope&) = delete;
+
+ private:
+  [[maybe_unused]] int threads_ = 1;
+};
+
+/// How many tasks `parallel_for` may run at once.
+inline int thread_count() {
+#ifdef _OPENMP
+  return omp_get_max_threads();
+#else
+  return 1;
+#endif
+}
+
+/// Runs task(0), …, task(count − 1), in parallel under OpenMP. If tasks throw, later ones are
+/// dropped and the caller gets the exception of the lowest index, as from a serial loop.
+inline void parallel_for(Index count, const std::function<void(Index)>& task) {
+  std::vector<std::exception_ptr> errors(to_size(count));
+  std::atomic<Index> failed = count;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) if (count > 1)
+#endif
+  for (Index i = 0; i < count; ++i) {
+    if (i > failed) continue;
+    try {
+      task(i);
+    } catch (...) {
+      at(errors, i) = std::current_exception();
+      failed = i;
+    }
+  }
+  for (const std::exception_ptr& error : errors) {
+    if (error) std::rethrow_exception(error);
+  }
+}
+
+/// make(0), …, make(count − 1), in parallel.
+template <std::invocable<Index> Make, class Result = std::invoke_result_t<Make, Index>>
+std::vector<Result> parallel_map(Index count, const Make& make) {
+  std::vector<std::optional<Result>> slots(to_size(count));
+  parallel_for(count, [&](Index k) { at(slots, k).emplace(make(k)); });
+  std::vector<Result> results;
+  results.reserve(slots.size());
+  for (std::optional<Result>& slot : slots) results.push_back(std::move(*slot));
+  return results;
+}
+
+}  // namespace logcov::detail

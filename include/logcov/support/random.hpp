@@ -1,0 +1,68 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <logcov/support/indices.hpp>
+#include <utility>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Draws that depend on the seed alone, unlike the standard library's distributions.
+///
+/// The generator is SplitMix64 (Steele, Lea and Flood 2014). Each `stream` of a seed starts at an
+/// unrelated point of its cycle, so parallel tasks can be seeded by index.
+class Random {
+ public:
+  explicit Random(std::uint64_t seed, std::uint64_t stream = 0)
+      : state_(mix(mix(seed + increment) + stream)) {}
+
+  std::uint64_t bits() { return mix(state_ += increment); }
+
+  /// Uniform on [0, 1).
+  double uniform() { return static_cast<double>(bits() >> 11U) * 0x1p-53; }
+
+  double uniform(double low, double high) { return low + (high - low) * uniform(); }
+
+  /// Uniform on 0, …, count − 1, with a bias below count / 2⁶⁴.
+  Index below(Index count) { return static_cast<Index>(bits() % to_size(count)); }
+
+  /// Standard normal, by Marsaglia's polar method.
+  double normal() {
+    while (true) {
+      const double x = uniform(-1, 1);
+      const double y = uniform(-1, 1);
+      const double radius = x * x + y * y;
+      if (radius > 0 && radius < 1) return x * std::sqrt(-2 * std::log(radius) / radius);
+    }
+  }
+
+  /// Filled row by row, so that asking for more rows extends a sample.
+  template <SupportedScalar Scalar>
+  MatrixX<Scalar> normal_matrix(Index rows, Index cols) {
+    MatrixX<Scalar> draws(rows, cols);
+    for (Index i = 0; i < rows; ++i) {
+      for (Index j = 0; j < cols; ++j) draws(i, j) = static_cast<Scalar>(normal());
+    }
+    return draws;
+  }
+
+  std::vector<Index> permutation(Index count) {
+    std::vector<Index> order = index_range(count);
+    for (Index i = count - 1; i > 0; --i) std::swap(at(order, i), at(order, below(i + 1)));
+    return order;
+  }
+
+ private:
+  static constexpr std::uint64_t increment = 0x9e3779b97f4a7c15U;
+
+  static constexpr std::uint64_t mix(std::uint64_t word) {
+    word = (word ^ (word >> 30U)) * 0xbf58476d1ce4e5b9U;
+    word = (word ^ (word >> 27U)) * 0x94d049bb133111ebU;
+    return word ^ (word >> 31U);
+  }
+
+  std::uint64_t state_;
+};
+
+}  // namespace logcov::detail

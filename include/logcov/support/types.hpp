@@ -1,0 +1,62 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <cmath>
+#include <concepts>
+#include <limits>
+#include <type_traits>
+
+static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "logcov needs Eigen 3.4 or later");
+
+namespace logcov {
+
+// Eigen's own names, so that `using namespace` of both libraries is never ambiguous.
+using Eigen::Index;
+using Eigen::MatrixX;
+using Eigen::VectorX;
+
+/// The scalars that logcov computes in.
+template <class T>
+concept SupportedScalar =
+    std::same_as<T, float> || std::same_as<T, double> || std::same_as<T, long double>;
+
+/// Any Eigen matrix, array or expression of a supported scalar.
+template <class T>
+concept MatrixExpression = SupportedScalar<typename T::Scalar> && requires(const T& matrix) {
+  matrix.derived();
+  { matrix.rows() } -> std::convertible_to<Index>;
+};
+
+/// Any Eigen matrix, array or expression whose scalar is `Scalar`. Convert others with `.cast<>()`.
+template <class T, class Scalar>
+concept MatrixOf = MatrixExpression<T> && std::same_as<typename T::Scalar, Scalar>;
+
+namespace detail {
+
+/// A vector for an argument that is a column at compile time, else a matrix.
+template <MatrixExpression T>
+using ShapedLike = std::conditional_t<T::ColsAtCompileTime == 1, VectorX<typename T::Scalar>,
+                                      MatrixX<typename T::Scalar>>;
+
+template <SupportedScalar Scalar>
+inline constexpr Scalar epsilon = std::numeric_limits<Scalar>::epsilon();
+
+template <SupportedScalar Scalar>
+inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
+
+/// Eigen's vectorized logarithm treats subnormal numbers as 0, and can be an ulp or two off.
+template <SupportedScalar Scalar>
+VectorX<Scalar> logarithms(const VectorX<Scalar>& values) {
+  return values.unaryExpr([](Scalar value) { return std::log(value); });
+}
+
+/// A standard container's element, by Eigen's signed index.
+template <class Container>
+constexpr decltype(auto) at(Container& container, Index position) {
+  return container[static_cast<std::size_t>(position)];
+}
+
+constexpr std::size_t to_size(Index count) { return static_cast<std::size_t>(count); }
+
+}  // namespace detail
+}  // namespace logcov
