@@ -1,0 +1,105 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/linalg/gauss_legendre.hpp>
+#include <logcov/linalg/panel_product.hpp>
+#include <logcov/support/random.hpp>
+#include <utility>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The [m/m] Padé approximant to log(I + X): Σ weight · X (I + point · X)⁻¹ over m nodes.
+template <SupportedScalar Scalar>
+struct PadeApproximant {
+  std::vector<QuadratureNode<Scalar>> nodes;
+  Scalar radius;  ///< It is exact to rounding while the powers of X shrink at this rate.
+};
+
+/// The approximants worth using: past the last, one more square root saves more than it costs.
+///
+/// The error at −θ bounds that of a matrix (Kenney and Laub 1989), and is below 2π ρ^(2m+1) with
+/// ρ = (1 − √(1 − θ)) / (1 + √(1 − θ)). The radius is the θ at which that is half an ulp of θ.
+template <SupportedScalar Scalar>
+const std::vector<PadeApproximant<Scalar>>& pade_approximants() {
+  static const std::vector<PadeApproximant<Scalar>> table = [] {
+    std::vector<PadeApproximant<Scalar>> approximants;
+    for (int m = 1; 4 * m * m <= 5 * std::numeric_limits<Scalar>::digits; ++m) {
+      const Scalar rho = std::pow(epsilon<Scalar> / 4, 1 / static_cast<Scalar>(2 * m));
+      approximants.push_back({gauss_legendre<Scalar>(m), 4 * rho / ((1 + rho) * (1 + rho))});
+    }
+    return approximants;
+  }();
+  return table;
+}
+
+/// Chooses a Padé degree from how fast the powers of X shrink, which for a triangular matrix is
+/// far faster than its norm suggests (Al-Mohy and Higham 2012).
+///
+/// Powers are applied to fixed pseudo-random vectors, at O(p²) each. Four measure X as it stands
+/// and four in the variables' `units`, so that the error is small in both.
+template <SupportedScalar Scalar>
+class PadeDegreeChooser {
+ public:
+  PadeDegreeChooser(Index p, const VectorX<Scalar>& units) : probes_(3, p, tile, false) {
+    const Panel<Scalar> start = probes_[0];
+    start.set_zero();
+    weights_.setOnes(start.rows);
+    if (units.size() == p) weights_.head(p) = units.cwiseInverse();
+    Random random(0);
+    for (Index j = 0; j < tile; ++j) {
+      for (Index i = 0; i < p; ++i) {
+        start(i, j) = static_cast<Scalar>(random.uniform(-1, 1)) / (j < tile / 2 ? 1 : weights_(i));
+      }
+    }
+  }
+
+  /// The cheapest approximant that is accurate at x, or null if x needs a square root first.
+  const PadeApproximant<Scalar>* choose(const Panel<Scalar>& x) {
+    const Scalar spectral_radius = x.matrix().diagonal().cwiseAbs().maxCoeff();
+    if (spectral_radius > pade_approximants<Scalar>().back().radius) return nullptr;
+    power_ = 0;
+    const Sizes first = next_power(x);
+    const Sizes reference = first.min(sizes(probes_[0]));
+    next_power(x);
+    for (const PadeApproximant<Scalar>& approximant : pade_approximants<Scalar>()) {
+      const Sizes odd = next_power(x);
+      // While low powers grow, the terms are large and cancel, even if high powers vanish.
+      if (power_ == 5 && !(odd <= first).all()) return nullptr;
+      const Sizes even = next_power(x);
+      const Scalar radius = approximant.radius;
+      const Sizes allowed = reference * static_cast<Scalar>(std::pow(radius, power_ - 2));
+      if (spectral_radius <= radius && (odd <= allowed).all() && (even <= radius * allowed).all()) {
+        return &approximant;
+      }
+    }
+    return nullptr;
+  }
+
+ private:
+  using Sizes = Eigen::Array<Scalar, 2, 1>;
+
+  [[nodiscard]] Sizes sizes(const Panel<Scalar>& probes) const {
+    Sizes sums = Sizes::Zero();
+    for (Index j = 0; j < tile / 2; ++j) {
+      sums(0) += probes.column(j).cwiseAbs().sum();
+      sums(1) += probes.column(j + tile / 2).cwiseAbs().dot(weights_);
+    }
+    return sums;
+  }
+
+  Sizes next_power(const Panel<Scalar>& x) {
+    const Panel<Scalar> source = probes_[power_ == 0 ? 0 : 1 + power_ % 2];
+    const Panel<Scalar> target = probes_[1 + ++power_ % 2];
+    target.set_zero();
+    multiply_add<Scalar>(target, x, source, 1);
+    return sizes(target);
+  }
+
+  Workspace<Scalar> probes_;
+  VectorX<Scalar> weights_;
+  int power_ = 0;
+};
+
+}  // namespace logcov::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <logcov/linalg/workspace.hpp>
+#include <logcov/support/parallel.hpp>
+
+namespace logcov::detail {
+
+/// Up to this side, operands stay in cache and the tile kernel beats a product that packs them.
+inline constexpr Index product_leaf = 128;
+
+/// Dense blocks with every side above this go to Eigen's product.
+inline constexpr Index packed_product_side = 256;
+
+/// Adds sign · a(i:i+8, first:last) · b(first:last, j:j+8) to the tile of c at (i, j).
+///
+/// Eight of Eigen's SIMD packets accumulate at a time, whatever their width: enough to hide the
+/// latency of a fused multiply-add, and few enough for every register file.
+template <SupportedScalar Scalar>
+void tile_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                       Scalar sign, Index i, Index j, Index first, Index last) {
+  namespace simd = Eigen::internal;
+  using Packet = typename simd::find_best_packet<Scalar, tile>::type;
+  constexpr Index lanes = simd::unpacket_traits<Packet>::size;
+  constexpr Index stack = tile / lanes;
+  for (Index left = j; left < j + tile; left += lanes) {
+    simd::PacketBlock<Packet, tile> sums;
+#pragma GCC unroll 8
+    for (Index n = 0; n < tile; ++n) sums.packet[n] = simd::pset1<Packet>(0);
+    for (Index k = first; k < last; ++k) {
+#pragma GCC unroll 8
+      for (Index n = 0; n < tile; ++n) {
+        sums.packet[n] = simd::pmadd(simd::ploadu<Packet>(&a(i + n % stack * lanes, k)),
+                                     simd::pset1<Packet>(b(k, left + n / stack)), sums.packet[n]);
+      }
+    }
+    Scalar* const corner = &c(i, left);
+    const Index stride = c.stride;
+#pragma GCC unroll 8
+    for (Index n = 0; n < tile; ++n) {
+      Scalar* const target = corner + n % stack * lanes + n / stack * stride;
+      simd::pstoreu(target, simd::pmadd(simd::pset1<Packet>(sign), sums.packet[n],
+                                        simd::ploadu<Packet>(target)));
+    }
+  }
+}
+
+template <SupportedScalar Scalar>
+void leaf_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                       Scalar sign) {
+  for (Index i = 0; i < c.rows; i += tile) {
+    const Index last = a.lower ? i + tile : a.cols;
+    for (Index j = 0; j < (c.lower ? i + tile : c.cols); j += tile) {
+      tile_multiply_add(c, a, b, sign, i, j, b.first_row(j), last);
+    }
+  }
+}
+
+/// c += sign · a · b, skipping the zeros of a `lower` a or b and the upper tiles of a `lower` c.
+///
+/// Triangular operands are halved until what is left is a dense product or fits in cache.
+template <SupportedScalar Scalar>
+void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                  Scalar sign) {
+  const Index longest = std::max({c.rows, c.cols, a.cols});
+  if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
+  const bool dense = !c.lower && !a.lower && !b.lower;
+  if (dense && std::min({c.rows, c.cols, a.cols}) > packed_product_side) {
+    [[maybe_unused]] const SerialScope serial;
+    c.matrix().noalias() += sign * a.matrix() * b.matrix();
+    return;
+  }
+  // The two sides of a triangular operand are equal, so they are cut alike.
+  const auto cuts = [longest](Index length) -> std::array<Index, 3> {
+    return {0, length == longest ? halve(length) : length, length};
+  };
+  const std::array<Index, 3> rows = cuts(c.rows);
+  const std::array<Index, 3> cols = cuts(c.cols);
+  const std::array<Index, 3> depths = cuts(a.cols);
+  for (std::size_t part = 0; part < 8; ++part) {
+    const std::size_t i = part / 4;
+    const std::size_t j = part / 2 % 2;
+    const std::size_t k = part % 2;
+    const Index height = rows[i + 1] - rows[i];
+    const Index width = cols[j + 1] - cols[j];
+    const Index depth = depths[k + 1] - depths[k];
+    const bool vanishes = (c.lower && i < j) || (a.lower && i < k) || (b.lower && k < j);
+    if (vanishes || height * width * depth == 0) continue;
+    multiply_add(c.block(rows[i], cols[j], height, width),
+                 a.block(rows[i], depths[k], height, depth),
+                 b.block(depths[k], cols[j], depth, width), sign);
+  }
+}
+
+}  // namespace logcov::detail

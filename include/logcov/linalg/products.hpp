@@ -1,0 +1,86 @@
+#pragma once
+
+#include <algorithm>
+#include <logcov/linalg/panel_product.hpp>
+
+// Every dense product outside the kernels goes through here, so that it is compiled once, skips
+// known zeros and does not depend on the thread count.
+
+namespace logcov::detail {
+
+/// Which operands of a product are lower triangular, and whether only that half of it is wanted.
+struct Triangles {
+  bool left = false;
+  bool right = false;
+  bool result = false;
+};
+
+/// a · b.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b, Triangles lower = {}) {
+  if (a.size() == 0 || b.size() == 0) return MatrixX<Scalar>::Zero(a.rows(), b.cols());
+  if (b.cols() == 1) return a * b.col(0);
+  if (a.rows() == 1) return a.row(0) * b;
+  Workspace<Scalar> left(1, a.rows(), a.cols(), lower.left);
+  Workspace<Scalar> right(1, b.rows(), b.cols(), lower.right);
+  Workspace<Scalar> result(1, a.rows(), b.cols(), lower.result);
+  left[0].load(a);
+  right[0].load(b);
+  result[0].set_zero();
+  multiply_add<Scalar>(result[0], left[0], right[0], 1);
+  return result[0].unload(a.rows(), b.cols());
+}
+
+/// The transpose, a cache-sized square at a time.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> transposed(const MatrixX<Scalar>& a) {
+  constexpr Index side = 32;
+  MatrixX<Scalar> result(a.cols(), a.rows());
+  for (Index j = 0; j < a.cols(); j += side) {
+    for (Index i = 0; i < a.rows(); i += side) {
+      const Index height = std::min(side, a.rows() - i);
+      const Index width = std::min(side, a.cols() - j);
+      result.block(j, i, width, height) = a.block(i, j, height, width).transpose();
+    }
+  }
+  return result;
+}
+
+/// aᵀ · b.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> transposed_product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b,
+                                   bool a_is_lower = false) {
+  return transposed(product(transposed(b), a, {.right = a_is_lower}));
+}
+
+/// Copies the lower triangle to the upper one.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> mirror_lower(MatrixX<Scalar> matrix) {
+  for (Index first = 0; first < matrix.cols(); first += tile) {
+    for (Index i = first + 1; i < matrix.rows(); ++i) {
+      for (Index j = first; j < std::min(first + tile, i); ++j) matrix(j, i) = matrix(i, j);
+    }
+  }
+  return matrix;
+}
+
+/// a · bᵀ, which is known to be symmetric: half the work, and exactly symmetric.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> symmetric_product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b,
+                                  bool a_is_lower = false) {
+  return mirror_lower(product(a, transposed(b), {.left = a_is_lower, .result = true}));
+}
+
+/// a · aᵀ.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> gram(const MatrixX<Scalar>& a, bool a_is_lower = false) {
+  return symmetric_product(a, a, a_is_lower);
+}
+
+/// aᵀ · a.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> column_gram(const MatrixX<Scalar>& a, bool a_is_lower = false) {
+  return mirror_lower(product(transposed(a), a, {.right = a_is_lower, .result = true}));
+}
+
+}  // namespace logcov::detail

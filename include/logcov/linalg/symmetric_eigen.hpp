@@ -1,0 +1,33 @@
+#pragma once
+
+#include <Eigen/Eigenvalues>
+#include <logcov/linalg/products.hpp>
+#include <logcov/support/error.hpp>
+
+namespace logcov::detail {
+
+/// A = vectors · diag(values) · vectorsᵀ, with the values increasing.
+template <SupportedScalar Scalar>
+struct Spectrum {
+  VectorX<Scalar> values;
+  MatrixX<Scalar> vectors;
+  /// Whether each value is accurate relative to itself, and not just to the largest.
+  bool relatively_accurate = false;
+
+  /// The symmetric matrix with these vectors and other eigenvalues.
+  [[nodiscard]] MatrixX<Scalar> with_values(const VectorX<Scalar>& others) const {
+    return symmetric_product<Scalar>(vectors * others.asDiagonal(), vectors);
+  }
+};
+
+template <SupportedScalar Scalar>
+Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
+  [[maybe_unused]] const SerialScope serial;
+  const Eigen::SelfAdjointEigenSolver<MatrixX<Scalar>> solver(matrix);
+  if (solver.info() != Eigen::Success) {
+    fail<NumericalError>("the symmetric eigensolver did not converge: rescale the variables");
+  }
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+}  // namespace logcov::detail

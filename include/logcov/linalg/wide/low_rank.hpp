@@ -1,0 +1,70 @@
+#pragma once
+
+#include <logcov/linalg/products.hpp>
+#include <logcov/linalg/wide/selection.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The matrix columns · columnsᵀ + diag(extra). An empty `extra` counts as zero.
+template <SupportedScalar Scalar>
+struct Root {
+  MatrixX<Scalar> columns;
+  VectorX<Scalar> extra;
+  bool lower = false;  ///< Whether `columns` is square and lower triangular.
+
+  [[nodiscard]] VectorX<Scalar> diagonal() const {
+    VectorX<Scalar> squares = columns.rowwise().squaredNorm();
+    if (extra.size() > 0) squares += extra;
+    return squares;
+  }
+
+  [[nodiscard]] MatrixX<Scalar> matrix() const {
+    MatrixX<Scalar> full = gram(columns, lower);
+    if (extra.size() > 0) full.diagonal() += extra;
+    return full;
+  }
+};
+
+/// diag(scales) · Z · core · Zᵀ · diag(scales), for a p × r matrix Z.
+template <SupportedScalar Scalar>
+struct LowRankTerm {
+  VectorX<Scalar> scales;
+  MatrixX<Scalar> core;
+};
+
+/// The entries of a sum of such terms, in O(p² r) time a term.
+template <SupportedScalar Scalar>
+Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
+                                  const std::vector<LowRankTerm<Scalar>>& terms, const Keep& keep) {
+  const Index p = z.rows();
+  Workspace<Scalar> stored(1, p, z.cols(), false);
+  const Panel<Scalar> left = stored[0];
+  left.load(z);
+  LowerPanels<Scalar> panels;
+  for (Index first = 0; first < p; first += panel_width) panels.starts.push_back(first);
+  panels.starts.push_back(p);
+  panels.compute = [&](Index k) {
+    const Index first = k * panel_width;
+    const Index width = std::min(panel_width, p - first);
+    MatrixX<Scalar> sum = MatrixX<Scalar>::Zero(p - first, width);
+    Workspace<Scalar> right(1, z.cols(), width, false);
+    Workspace<Scalar> square(1, panel_width, width, false);
+    for (const auto& [scales, core] : terms) {
+      right[0].load(product<Scalar>(core, z.middleRows(first, width).transpose() *
+                                              scales.segment(first, width).asDiagonal()));
+      for (Index top = first; top < p; top += panel_width) {
+        const Index height = std::min(panel_width, p - top);
+        const Panel<Scalar> part = square[0].block(0, 0, padded(height), padded(width));
+        part.set_zero();
+        multiply_add<Scalar>(part, left.block(top, 0, part.rows, left.cols), right[0], 1);
+        sum.middleRows(top - first, height) +=
+            scales.segment(top, height).asDiagonal() * part.matrix().topLeftCorner(height, width);
+      }
+    }
+    return sum;
+  };
+  return select_entries(panels, keep);
+}
+
+}  // namespace logcov::detail

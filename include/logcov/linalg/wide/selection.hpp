@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <limits>
+#include <logcov/basis/coordinates.hpp>
+#include <logcov/support/parallel.hpp>
+#include <mutex>
+#include <vector>
+
+namespace logcov::detail {
+
+/// A lower triangle that is never held whole: `compute(k)` gives the columns from starts[k] up to
+/// starts[k + 1], from row starts[k] down.
+template <SupportedScalar Scalar>
+struct LowerPanels {
+  std::vector<Index> starts;
+  std::function<MatrixX<Scalar>(Index)> compute;
+};
+
+/// The width of a panel: wide enough for fast products, narrow enough to stay O(p).
+inline constexpr Index panel_width = 128;
+
+/// Which off-diagonal entries to keep: those above `floor` in size, and at most the `budget` largest.
+struct Keep {
+  double floor = 0;
+  Index budget = std::numeric_limits<Index>::max();
+  std::size_t memory_limit = std::numeric_limits<std::size_t>::max();
+};
+
+/// Refuses a sparse model of `count` entries that will not fit, with the copies that fitting makes.
+template <SupportedScalar Scalar>
+void require_entry_memory(double count, std::size_t limit) {
+  constexpr double copies = 6;
+  require_memory(count * copies * sizeof(Entry<Scalar>), limit,
+                 concatenate("keeping about ", static_cast<Index>(count), " entries of L"),
+                 "raise the threshold, ask for fewer edges");
+}
+
+/// The least threshold that leaves at most `budget` of the magnitudes above it.
+template <SupportedScalar Scalar>
+Scalar budget_threshold(std::vector<Scalar> magnitudes, Index budget) {
+  if (std::ssize(magnitudes) <= budget) return 0;
+  std::nth_element(magnitudes.begin(), magnitudes.begin() + budget, magnitudes.end(),
+                   std::greater<>());
+  return at(magnitudes, budget);
+}
+
+template <SupportedScalar Scalar>
+struct Selection {
+  Entries<Scalar> entries;  ///< Every entry below the diagonal that exceeds `floor`, in any order.
+  VectorX<Scalar> diagonal;
+  Scalar floor;
+};
+
+/// Computes the panels in parallel and keeps what `keep` allows. The outcome does not depend on the
+/// order in which they finish.
+template <SupportedScalar Scalar>
+class Selector {
+ public:
+  Selector(const LowerPanels<Scalar>& panels, const Keep& keep)
+      : panels_(panels),
+        keep_(keep),
+        selection_{{}, VectorX<Scalar>(panels.starts.back()), static_cast<Scalar>(keep.floor)} {}
+
+  Selection<Scalar> run() && {
+    // A few panels from across the matrix come first, so that too low a floor is refused early.
+    const Index count = std::ssize(panels_.starts) - 1;
+    const Index spacing = std::max<Index>(count / 4, 1);
+    std::vector<Index> sampled;
+    std::vector<Index> others;
+    for (Index k = 0; k < count; ++k) (k % spacing == spacing / 2 ? sampled : others).push_back(k);
+    scan(sampled);
+    const auto p = static_cast<double>(selection_.diagonal.size());
+    require_room(static_cast<double>(found_) / std::max(scanned_, 1.0) * p * (p - 1) / 2);
+    scan(others);
+    prune();
+    return std::move(selection_);
+  }
+
+ private:
+  void require_room(double count) const {
+    require_entry_memory<Scalar>(std::min(count, static_cast<double>(keep_.budget)), keep_.memory_limit);
+  }
+
+  void scan(const std::vector<Index>& indices) {
+    parallel_for(std::ssize(indices), [&](Index n) {
+      const Index k = at(indices, n);
+      absorb(at(panels_.starts, k), representable(panels_.compute(k), "the matrix logarithm"));
+    });
+  }
+
+  void absorb(Index first, const MatrixX<Scalar>& panel) {
+    std::unique_lock lock(mutex_);
+    const Scalar floor = selection_.floor;
+    lock.unlock();
+    Entries<Scalar> found;
+    for (Index j = 0; j < panel.cols(); ++j) {
+      selection_.diagonal(first + j) = panel(j, j);
+      for (Index i = j + 1; i < panel.rows(); ++i) {
+        if (std::abs(panel(i, j)) > floor) found.push_back(make_entry(first + i, first + j, panel(i, j)));
+      }
+    }
+    lock.lock();
+    found_ += std::ssize(found);
+    scanned_ += static_cast<double>(panel.size() - panel.cols() * (panel.cols() + 1) / 2);
+    require_room(static_cast<double>(found_));
+    selection_.entries.insert(selection_.entries.end(), found.begin(), found.end());
+    if (std::ssize(selection_.entries) / 2 > keep_.budget) prune();
+  }
+
+  void prune() {
+    std::vector<Scalar> magnitudes;
+    magnitudes.reserve(selection_.entries.size());
+    for (const Entry<Scalar>& entry : selection_.entries) magnitudes.push_back(std::abs(entry.value));
+    Scalar& floor = selection_.floor;
+    floor = std::max(floor, budget_threshold(std::move(magnitudes), keep_.budget));
+    std::erase_if(selection_.entries,
+                  [floor](const Entry<Scalar>& entry) { return std::abs(entry.value) <= floor; });
+  }
+
+  const LowerPanels<Scalar>& panels_;
+  Keep keep_;
+  Selection<Scalar> selection_;
+  Index found_ = 0;
+  double scanned_ = 0;
+  std::mutex mutex_;
+};
+
+template <SupportedScalar Scalar>
+Selection<Scalar> select_entries(const LowerPanels<Scalar>& panels, const Keep& keep) {
+  return Selector<Scalar>(panels, keep).run();
+}
+
+}  // namespace logcov::detail

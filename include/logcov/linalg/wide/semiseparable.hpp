@@ -1,0 +1,111 @@
+#pragma once
+
+#include <logcov/linalg/triangular.hpp>
+#include <logcov/linalg/wide/log_quadrature.hpp>
+#include <logcov/linalg/wide/low_rank.hpp>
+#include <logcov/support/random.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// A lower-triangular matrix A in O(p r) numbers. It is cut into slabs of consecutive variables:
+/// block (I, I) is dense, and block (I, J) below it is left_I · right_J.
+template <SupportedScalar Scalar>
+class Semiseparable {
+ public:
+  using Matrix = MatrixX<Scalar>;
+
+  /// Appends a slab of b variables: `square` is b × b, `left` b × r and `right` r × b.
+  void append(const Matrix& square, const Matrix& left, const Matrix& right) {
+    const Index size = square.rows();
+    Slab slab{size_, size, {1, size, size, true}, {1, size, left.cols(), false},
+              {1, left.cols(), size, false}};
+    slab.square[0].load(square);
+    for (Index j = size; j < padded(size); ++j) slab.square[0](j, j) = 1;
+    slab.left[0].load(left);
+    slab.right[0].load(right);
+    slabs_.push_back(std::move(slab));
+    size_ += size;
+  }
+
+  /// The entries of diag(units) · log A · diag(units)⁻¹ below the diagonal.
+  ///
+  /// There, a node's integrand is −((1 − t) I + t A)⁻¹ / t, whose columns take O(p r) each.
+  [[nodiscard]] Selection<Scalar> select_logarithm(const VectorX<Scalar>& units, const Keep& keep) const {
+    const std::vector<LogNode<Scalar>> rule = quadrature_rule();
+    LowerPanels<Scalar> panels;
+    std::vector<std::size_t> first_slabs;
+    for (std::size_t s = 0; s < slabs_.size(); ++s) {
+      if (s > 0 && slabs_[s].first - panels.starts.back() < panel_width) continue;
+      panels.starts.push_back(slabs_[s].first);
+      first_slabs.push_back(s);
+    }
+    panels.starts.push_back(size_);
+    panels.compute = [&](Index k) {
+      const Index first = at(panels.starts, k);
+      const Index width = at(panels.starts, k + 1) - first;
+      Matrix sum = Matrix::Zero(size_ - first, width);
+      const Matrix identity = Matrix::Identity(width, width);
+      for (const LogNode<Scalar>& node : rule) subtract_resolvent(sum, node, at(first_slabs, k), identity);
+      sum.array().colwise() *= units.tail(sum.rows()).array();
+      sum.array().rowwise() /= units.segment(first, width).array().transpose();
+      return sum;
+    };
+    return select_entries(panels, keep);
+  }
+
+ private:
+  struct Slab {
+    Index first;
+    Index size;
+    mutable Workspace<Scalar> square;  // mutable only because a panel is a writable view
+    mutable Workspace<Scalar> left;
+    mutable Workspace<Scalar> right;
+  };
+
+  [[nodiscard]] std::vector<LogNode<Scalar>> quadrature_rule() const {
+    const auto probes = Random(0).normal_matrix<Scalar>(size_, tile);
+    const auto apply_term = [&](const LogNode<Scalar>& node) {
+      Matrix term = node.weight / node.t * probes;
+      subtract_resolvent(term, node, 0, probes);
+      return term;
+    };
+    return LogQuadrature<Scalar>(apply_term, probes.norm()).rule();
+  }
+
+  /// sum −= (weight / t) · ((1 − t) I + t A)⁻¹ · b, by forward substitution from slab `start`, where
+  /// the rows of `sum` and `b` begin. `b` is zero below its last row, which ends a slab.
+  void subtract_resolvent(Matrix& sum, const LogNode<Scalar>& node, std::size_t start,
+                          const Matrix& b) const {
+    Index tallest = 0;
+    for (const Slab& slab : slabs_) tallest = std::max(tallest, slab.size);
+    Workspace<Scalar> squares(2, tallest, tallest, true);
+    Workspace<Scalar> strips(2, tallest, b.cols(), false);
+    Workspace<Scalar> memory(1, slabs_[0].left[0].cols, b.cols(), false);
+    const Panel<Scalar> state = memory[0];  // Σ right_J · x_J over the slabs so far
+    state.set_zero();
+    for (std::size_t s = start; s < slabs_.size(); ++s) {
+      const Slab& slab = slabs_[s];
+      const Index top = slab.first - slabs_[start].first;
+      const Index side = padded(slab.size);
+      const Panel<Scalar> shifted = squares[0].block(0, 0, side, side);
+      const Panel<Scalar> inverse = squares[1].block(0, 0, side, side);
+      shifted_inverse(inverse, shifted, slab.square[0], node.t, node.rest);
+
+      const Panel<Scalar> rest = strips[0].block(0, 0, side, state.cols);
+      const Panel<Scalar> x = strips[1].block(0, 0, side, state.cols);
+      rest.set_zero();
+      if (top < b.rows()) rest.matrix().topLeftCorner(slab.size, b.cols()) = b.middleRows(top, slab.size);
+      multiply_add<Scalar>(rest, slab.left[0], state, -node.t);
+      x.set_zero();
+      multiply_add<Scalar>(x, inverse, rest, 1);
+      multiply_add<Scalar>(state, slab.right[0], x, 1);
+      sum.middleRows(top, slab.size) -= node.weight / node.t * x.matrix().topLeftCorner(slab.size, b.cols());
+    }
+  }
+
+  std::vector<Slab> slabs_;
+  Index size_ = 0;
+};
+
+}  // namespace logcov::detail
