@@ -1,0 +1,8 @@
+#include "common/precompiled/models.hpp"
+
+namespace logcov {
+LOGCOV_MODELS(template, double)
+namespace detail {
+LOGCOV_THRESHOLDING(template, double)
+}  // namespace detail
+}  // namespace logcov

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <logcov/estimate/training_set.hpp>
+#include <logcov/parametrization/gaussian_operations.hpp>
+#include <vector>
+
+namespace logcov {
+
+/// The values of the settings that estimators tune. One that an estimator lacks is 0.
+struct Setting {
+  double threshold = 0;
+  double ridge = 0;
+  double penalty = 0;
+  double block_threshold = 0;
+  ThresholdRule rule = ThresholdRule::hard;
+
+  friend bool operator==(const Setting&, const Setting&) = default;
+};
+
+/// A setting that tuning tried.
+struct TuningPoint {
+  Setting setting;
+  /// The mean held-out loss: by default the negative log-likelihood for each row and variable, in
+  /// the data's units. It is infinite where some fold had no positive definite fit.
+  double loss = 0;
+  double standard_error = 0;  ///< Of that mean, from its spread over the folds.
+};
+
+/// How a fit came about.
+struct FitRecord {
+  Index rows = 0;
+  Setting setting{};
+  std::vector<TuningPoint> tuning_curve{};  ///< Empty if nothing was tuned.
+  bool converged = true;
+  Index iterations = 0;  ///< 0 for an estimator that does not iterate.
+};
+
+/// The result of every estimator: a Gaussian distribution in the data's own units and order.
+///
+/// It wraps a `model()` of the variables as the estimator saw them: model variable k is column
+/// `order()[k]`, less its mean and divided by its scale.
+///
+///     const auto fit = estimate<Sigma_ltu<>>(X);
+///     fit.precision();            // of the columns of X
+///     fit.log_likelihood(X_new);
+///     fit.model().L();            // of the standardized columns
+template <CovarianceModel Model>
+class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar> {
+ public:
+  using Scalar = typename Model::Scalar;
+
+  /// A fit from its parts, such as stored ones. An empty `order` leaves the columns as they stand.
+  Fit(Model model, const VectorX<Scalar>& mean, const VectorX<Scalar>& scales,
+      std::vector<Index> order = {}, FitRecord record = {})
+      : model_(std::move(model)), frame_{mean, scales, std::move(order)}, record_(std::move(record)) {
+    const Index p = model_.dimension();
+    if (frame_.order.empty()) frame_.order = detail::index_range(p);
+    detail::require_permutation(frame_.order, p);
+    detail::require_finite<Scalar>(mean, "mean");
+    detail::require_finite<Scalar>(scales, "scales");
+    if (mean.size() != p || scales.size() != p || !(scales.minCoeff() > 0)) {
+      detail::fail("mean and scales must have ", p, " entries each, and the scales must be positive");
+    }
+  }
+
+  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] Index dimension() const { return model_.dimension(); }
+  [[nodiscard]] const VectorX<Scalar>& mean() const { return frame_.mean; }
+
+  /// Each column's standard deviation, or 1 if the data were not standardized.
+  [[nodiscard]] const VectorX<Scalar>& scales() const { return frame_.scales; }
+
+  [[nodiscard]] const std::vector<Index>& order() const { return frame_.order; }
+
+  [[nodiscard]] MatrixX<Scalar> covariance() const {
+    require_room();
+    return detail::representable(frame_.to_data(model_.covariance(), false), "the covariance");
+  }
+
+  [[nodiscard]] MatrixX<Scalar> precision() const {
+    require_room();
+    return detail::representable(frame_.to_data(model_.precision(), true), "the precision");
+  }
+
+  [[nodiscard]] Scalar log_determinant() const {
+    return model_.log_determinant() + frame_.log_determinant();
+  }
+
+  [[nodiscard]] const FitRecord& record() const { return record_; }
+  [[nodiscard]] double threshold() const { return record_.setting.threshold; }
+  [[nodiscard]] double ridge() const { return record_.setting.ridge; }
+  [[nodiscard]] double penalty() const { return record_.setting.penalty; }
+  [[nodiscard]] ThresholdRule rule() const { return record_.setting.rule; }
+  [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const { return record_.tuning_curve; }
+  [[nodiscard]] bool converged() const { return record_.converged; }
+
+ private:
+  friend detail::Access;
+
+  Fit(Model model, const detail::TrainingSet<Scalar>& set, FitRecord record, const EstimateOptions& options)
+      : model_(std::move(model)), frame_(set.frame()), record_(std::move(record)),
+        memory_limit_(options.memory_limit) {
+    record_.rows = set.rows();
+  }
+
+  void require_room() const {
+    detail::require_dense_memory<Scalar>(dimension(), 8, memory_limit_, "use solve() or multiply()");
+  }
+
+  [[nodiscard]] MatrixX<Scalar> apply(detail::Operation operation, MatrixX<Scalar> columns) const {
+    using detail::Operation;
+    const auto scales = frame_.scales.array();
+    if (operation == Operation::whiten) columns.colwise() -= frame_.mean;
+    if (operation == Operation::multiply) columns.array().colwise() *= scales;
+    if (operation == Operation::whiten || operation == Operation::solve) columns.array().colwise() /= scales;
+    const std::vector<Index> all = detail::index_range(columns.cols());
+    detail::scatter(columns, frame_.order, all,
+                    detail::apply_to_columns(model_, operation, detail::gather(columns, frame_.order, all)));
+    if (operation == Operation::solve) columns.array().colwise() /= scales;
+    if (operation == Operation::multiply || operation == Operation::unwhiten) columns.array().colwise() *= scales;
+    if (operation == Operation::unwhiten) columns.colwise() += frame_.mean;
+    return columns;
+  }
+
+  Model model_;
+  detail::Frame<Scalar> frame_;
+  FitRecord record_;
+  std::size_t memory_limit_ = EstimateOptions().memory_limit;
+};
+
+namespace detail {
+
+template <CovarianceModel Model>
+Fit<Model> make_fit(Model model, const TrainingSet<typename Model::Scalar>& set, FitRecord record,
+                    const EstimateOptions& options) {
+  report(options, 1);
+  return Access::make<Fit<Model>>(std::move(model), set, std::move(record), options);
+}
+
+}  // namespace detail
+}  // namespace logcov

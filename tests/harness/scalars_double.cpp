@@ -1,0 +1,3 @@
+#include "harness/scalars.hpp"
+
+template struct logcov::detail::EigenKernels<double>;

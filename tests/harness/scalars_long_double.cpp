@@ -1,0 +1,5 @@
+#include "harness/scalars.hpp"
+
+namespace logcov {
+LOGCOV_SCALAR(template, long double)
+}  // namespace logcov
