@@ -11,7 +11,8 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 Coordinates<Scalar> triangle_coordinates(Basis (*space)(Index), MatrixX<Scalar> alpha) {
   VectorX<Scalar> values = checked_vector(std::move(alpha), "alpha");
-  const auto root = static_cast<Index>((std::sqrt(8 * static_cast<double>(values.size()) + 1) - 1) / 2);
+  const auto root =
+      static_cast<Index>((std::sqrt(8 * static_cast<double>(values.size()) + 1) - 1) / 2);
   const Index p = std::max<Index>(root, 1);
   if (p * (p + 1) / 2 != values.size()) {
     fail("alpha has ", values.size(), " entries, which is p(p + 1)/2 for no p: pass ",
@@ -39,13 +40,15 @@ Coordinates<Scalar> diagonal_coordinates(MatrixX<Scalar> d) {
   return Coordinates<Scalar>::diagonal_matrix(checked_vector(std::move(d), "d"));
 }
 
-/// A dense or sparse Eigen matrix whose scalar is `Scalar`, as coordinates of the same kind. It must
-/// be in the space, up to rounding.
+/// A dense or sparse Eigen matrix whose scalar is `Scalar`, as coordinates of the same kind. It
+/// must be in the space, up to rounding.
 template <SupportedScalar Scalar, MatrixOf<Scalar> Element>
-Coordinates<Scalar> checked_coordinates(Basis basis, const Element& L) {
+Coordinates<Scalar> checked_coordinates(Basis basis, const Element& L,
+                                        std::string_view name = "L") {
   if constexpr (std::derived_from<Element, Eigen::SparseMatrixBase<Element>>) {
     if (L.rows() != basis.matrix_size() || L.cols() != basis.matrix_size()) {
-      fail("L is ", L.rows(), " x ", L.cols(), ": pass a square matrix of side ", basis.matrix_size());
+      fail(name, " is ", L.rows(), " x ", L.cols(), ": pass a square matrix of side ",
+           basis.matrix_size());
     }
     const Eigen::SparseMatrix<Scalar> matrix = L;
     const auto mirror = static_cast<Scalar>(basis.mirror_sign());
@@ -58,7 +61,8 @@ Coordinates<Scalar> checked_coordinates(Basis basis, const Element& L) {
         const Scalar gap = mirror == 0 ? 0 : mirror * matrix.coeff(j, i) - value;
         if (!std::isfinite(value) || !basis.contains(i, j) ||
             !(std::abs(gap) <= rounding_tolerance<Scalar>() * std::abs(value))) {
-          fail("L is not in this space: entry (", i, ", ", j, ") is ", value, "; it must be finite, ",
+          fail(name, " is not in this space: entry (", i, ", ", j, ") is ", value,
+               "; it must be finite, ",
                "in a free position and, if the space is symmetric or skew, mirrored");
         }
         if (i >= j) coefficients.push_back(make_entry(i, j, mirror < 0 ? -value : value));
@@ -66,7 +70,7 @@ Coordinates<Scalar> checked_coordinates(Basis basis, const Element& L) {
     }
     return {std::move(basis), std::move(coefficients)};
   } else {
-    VectorX<Scalar> values = basis.coordinates(L);
+    VectorX<Scalar> values = basis.coordinates(L, name);
     return {std::move(basis), std::move(values)};
   }
 }

@@ -100,16 +100,17 @@ class Basis {
     return fill(values);
   }
 
-  /// L → α, for an L that is in the space up to rounding.
+  /// L → α, for an L that is in the space up to rounding. Errors call it `name`.
   template <MatrixExpression Element>
-  [[nodiscard]] VectorX<typename Element::Scalar> coordinates(const Element& L) const {
+  [[nodiscard]] VectorX<typename Element::Scalar> coordinates(const Element& L,
+                                                              std::string_view name = "L") const {
     using Scalar = typename Element::Scalar;
     const MatrixX<Scalar>& matrix = L;
-    VectorX<Scalar> alpha = project(matrix);
+    VectorX<Scalar> alpha = project(matrix, name);
     Position worst{};
     const Scalar gap = (fill(alpha) - matrix).cwiseAbs().maxCoeff(&worst.row, &worst.column);
     if (gap > detail::rounding_tolerance<Scalar>() * matrix.cwiseAbs().maxCoeff()) {
-      detail::fail("L is not in this space: entry (", worst.row, ", ", worst.column,
+      detail::fail(name, " is not in this space: entry (", worst.row, ", ", worst.column,
                    ") is off by ", gap, "; correct it, or call project() to ignore such entries");
     }
     return alpha;
@@ -117,12 +118,13 @@ class Basis {
 
   /// The coefficients that the free entries of a matrix's lower triangle give; the rest is ignored.
   template <MatrixExpression Element>
-  [[nodiscard]] VectorX<typename Element::Scalar> project(const Element& L) const {
+  [[nodiscard]] VectorX<typename Element::Scalar> project(const Element& L,
+                                                          std::string_view name = "L") const {
     using Scalar = typename Element::Scalar;
     const MatrixX<Scalar>& matrix = L;
-    detail::require_square(matrix, "L");
+    detail::require_square(matrix, name);
     if (matrix.rows() != matrix_size()) {
-      detail::fail("L has ", matrix.rows(), " rows: pass a matrix with ", matrix_size());
+      detail::fail(name, " has ", matrix.rows(), " rows: pass a matrix with ", matrix_size());
     }
     VectorX<Scalar> alpha(dimension_);
     for (Index j = 0; j < matrix_size(); ++j) {
@@ -182,7 +184,8 @@ class Basis {
   static constexpr Index largest_side = Index{1} << 26;
 
   static std::vector<Index> unit_blocks(Index p) {
-    if (p < 1 || p > largest_side) detail::fail("p is ", p, ": pass a size from 1 to ", largest_side);
+    if (p < 1 || p > largest_side)
+      detail::fail("p is ", p, ": pass a size from 1 to ", largest_side);
     std::vector<Index> blocks(detail::to_size(p), 1);
     return blocks;
   }

@@ -31,7 +31,8 @@ Entry<Scalar> make_entry(Index row, Index column, Scalar value) {
 template <SupportedScalar Scalar>
 class Coordinates {
  public:
-  Coordinates(Basis basis, VectorX<Scalar> values) : state_(std::make_shared<State>(std::move(basis))) {
+  Coordinates(Basis basis, VectorX<Scalar> values)
+      : state_(std::make_shared<State>(std::move(basis))) {
     state_->dense = std::move(values);
   }
 

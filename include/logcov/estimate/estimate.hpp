@@ -6,21 +6,36 @@
 namespace logcov {
 namespace detail {
 
-template <Parametrization Model>
-Model model_from(const Factorization<typename Model::Scalar>& parts) {
-  return Access::make<Model>(parts.fresh());
-}
+/// How a class is estimated by thresholding: its path, its route, and its model of a candidate.
+template <class Model>
+struct Thresholding;
 
-template <Parametrization Model, SupportedScalar Scalar>
-Fit<Model> estimate_thresholded(const MatrixX<Scalar>& X, const EstimateOptions& options) {
+template <Parametrization Model>
+struct Thresholding<Model> {
+  using Scalar = typename Model::Scalar;
+  using Path = LogPath<Scalar>;
+
+  static bool is_wide(Index n, Index p, const EstimateOptions& options) {
+    const auto obstacle = routines_of<Model>().obstacle;
+    return takes_wide_route<Scalar>(obstacle ? obstacle(n, p, options) : nullptr, n, p, options);
+  }
+
+  static Path path(const TrainingSet<Scalar>& set, double ridge, const EstimateOptions& options) {
+    return {routines_of<Model>(), set, ridge, options};
+  }
+
+  static Model model(const Factorization<Scalar>& parts) {
+    return Access::make<Model>(parts.fresh());
+  }
+};
+
+template <CovarianceModel Model>
+Fit<Model> estimate_thresholded(const MatrixX<typename Model::Scalar>& X,
+                                const EstimateOptions& options) {
+  using How = Thresholding<Model>;
   require_data(X, options);
-  const ScaleRoutines<Scalar> scale = routines_of<Model>();
-  return fit_thresholded<Model, LogPath<Scalar>, Scalar>(
-      X, options, takes_wide_route(scale, X.rows(), X.cols(), options),
-      [&scale](const TrainingSet<Scalar>& set, double ridge, const EstimateOptions& settled) {
-        return LogPath<Scalar>(scale, set, ridge, settled);
-      },
-      model_from<Model>);
+  return fit_thresholded<Model, typename How::Path, typename Model::Scalar>(
+      X, options, How::is_wide(X.rows(), X.cols(), options), How::path, How::model);
 }
 
 }  // namespace detail
@@ -35,7 +50,7 @@ Fit<Model> estimate_thresholded(const MatrixX<Scalar>& X, const EstimateOptions&
 ///     const auto sparser = estimate<Sigma_ltu<>>(X, {.edges = 20});
 template <Parametrization Model, MatrixOf<typename Model::Scalar> Data>
 Fit<Model> estimate(const Data& X, const EstimateOptions& options = {}) {
-  return detail::estimate_thresholded<Model, typename Model::Scalar>(X, options);
+  return detail::estimate_thresholded<Model>(X, options);
 }
 
 }  // namespace logcov

@@ -52,19 +52,24 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   /// A fit from its parts, such as stored ones. An empty `order` leaves the columns as they stand.
   Fit(Model model, const VectorX<Scalar>& mean, const VectorX<Scalar>& scales,
       std::vector<Index> order = {}, FitRecord record = {})
-      : model_(std::move(model)), frame_{mean, scales, std::move(order)}, record_(std::move(record)) {
+      : model_(std::move(model)),
+        frame_{mean, scales, std::move(order)},
+        record_(std::move(record)) {
     const Index p = model_.dimension();
     if (frame_.order.empty()) frame_.order = detail::index_range(p);
     detail::require_permutation(frame_.order, p);
     detail::require_finite<Scalar>(mean, "mean");
     detail::require_finite<Scalar>(scales, "scales");
     if (mean.size() != p || scales.size() != p || !(scales.minCoeff() > 0)) {
-      detail::fail("mean and scales must have ", p, " entries each, and the scales must be positive");
+      detail::fail("mean and scales must have ", p,
+                   " entries each, and the scales must be positive");
     }
   }
 
   [[nodiscard]] const Model& model() const { return model_; }
   [[nodiscard]] Index dimension() const { return model_.dimension(); }
+  [[nodiscard]] Index parameter_count() const { return model_.parameter_count(); }
+  [[nodiscard]] bool is_positive_definite() const { return model_.is_positive_definite(); }
   [[nodiscard]] const VectorX<Scalar>& mean() const { return frame_.mean; }
 
   /// Each column's standard deviation, or 1 if the data were not standardized.
@@ -91,20 +96,36 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   [[nodiscard]] double ridge() const { return record_.setting.ridge; }
   [[nodiscard]] double penalty() const { return record_.setting.penalty; }
   [[nodiscard]] ThresholdRule rule() const { return record_.setting.rule; }
-  [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const { return record_.tuning_curve; }
+  [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const {
+    return record_.tuning_curve;
+  }
   [[nodiscard]] bool converged() const { return record_.converged; }
 
  private:
   friend detail::Access;
+  template <CovarianceModel Other>
+  friend class Fit;
 
-  Fit(Model model, const detail::TrainingSet<Scalar>& set, FitRecord record, const EstimateOptions& options)
-      : model_(std::move(model)), frame_(set.frame()), record_(std::move(record)),
+  Fit(Model model, const detail::TrainingSet<Scalar>& set, FitRecord record,
+      const EstimateOptions& options)
+      : model_(std::move(model)),
+        frame_(set.frame()),
+        record_(std::move(record)),
         memory_limit_(options.memory_limit) {
     record_.rows = set.rows();
   }
 
+  /// The same fit around another view of its model.
+  template <CovarianceModel Other>
+  Fit(Model model, const Fit<Other>& other)
+      : model_(std::move(model)),
+        frame_(other.frame_),
+        record_(other.record_),
+        memory_limit_(other.memory_limit_) {}
+
   void require_room() const {
-    detail::require_dense_memory<Scalar>(dimension(), 8, memory_limit_, "use solve() or multiply()");
+    detail::require_dense_memory<Scalar>(dimension(), 8, memory_limit_,
+                                         "use solve() or multiply()");
   }
 
   [[nodiscard]] MatrixX<Scalar> apply(detail::Operation operation, MatrixX<Scalar> columns) const {
@@ -112,12 +133,15 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
     const auto scales = frame_.scales.array();
     if (operation == Operation::whiten) columns.colwise() -= frame_.mean;
     if (operation == Operation::multiply) columns.array().colwise() *= scales;
-    if (operation == Operation::whiten || operation == Operation::solve) columns.array().colwise() /= scales;
+    if (operation == Operation::whiten || operation == Operation::solve)
+      columns.array().colwise() /= scales;
     const std::vector<Index> all = detail::index_range(columns.cols());
-    detail::scatter(columns, frame_.order, all,
-                    detail::apply_to_columns(model_, operation, detail::gather(columns, frame_.order, all)));
+    detail::scatter(
+        columns, frame_.order, all,
+        detail::apply_to_columns(model_, operation, detail::gather(columns, frame_.order, all)));
     if (operation == Operation::solve) columns.array().colwise() /= scales;
-    if (operation == Operation::multiply || operation == Operation::unwhiten) columns.array().colwise() *= scales;
+    if (operation == Operation::multiply || operation == Operation::unwhiten)
+      columns.array().colwise() *= scales;
     if (operation == Operation::unwhiten) columns.colwise() += frame_.mean;
     return columns;
   }
@@ -125,7 +149,7 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   Model model_;
   detail::Frame<Scalar> frame_;
   FitRecord record_;
-  std::size_t memory_limit_ = EstimateOptions().memory_limit;
+  std::size_t memory_limit_ = detail::default_memory_limit;
 };
 
 namespace detail {

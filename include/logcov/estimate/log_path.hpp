@@ -1,12 +1,10 @@
 #pragma once
 
 #include <logcov/estimate/fit.hpp>
+#include <logcov/estimate/route.hpp>
 #include <logcov/estimate/scale.hpp>
 
 namespace logcov::detail {
-
-/// With the threshold still open, a wide pilot keeps this many coefficients for each variable.
-inline constexpr Index wide_edges_per_variable = 100;
 
 /// One pilot's logarithm, from which the model at any threshold follows.
 template <SupportedScalar Scalar>
@@ -20,7 +18,7 @@ class LogPath {
         refit_(options.refit),
         diagonal_(options.threshold_diagonal),
         pilot_(set.pilot_root(ridge)),
-        logarithm_(set.is_wide() ? scale.wide(pilot_, options, keep(set.dimension(), options))
+        logarithm_(set.is_wide() ? scale.wide(pilot_, options, wide_keep(set.dimension(), options))
                                  : PilotLogarithm<Scalar>{scale.dense(pilot_.columns, options)}) {}
 
   /// The least threshold on the path.
@@ -30,7 +28,8 @@ class LogPath {
   [[nodiscard]] std::vector<Scalar> magnitudes() const {
     std::vector<Scalar> sizes = logarithm_.model.alpha().edge_magnitudes();
     if (log_block_) {
-      for (const Scalar size : logarithm_.model.inner().logarithm().edge_magnitudes()) sizes.push_back(size);
+      for (const Scalar size : logarithm_.model.inner().logarithm().edge_magnitudes())
+        sizes.push_back(size);
     }
     return sizes;
   }
@@ -61,12 +60,6 @@ class LogPath {
   [[nodiscard]] bool has_blocks() const { return log_block_ != nullptr; }
 
  private:
-  static Keep keep(Index p, const EstimateOptions& options) {
-    Keep wanted{.floor = options.threshold.value_or(0), .memory_limit = options.memory_limit};
-    if (!options.threshold) wanted.budget = options.edges.value_or(wide_edges_per_variable * p);
-    return wanted;
-  }
-
   MatrixX<Scalar> (*log_block_)(const MatrixX<Scalar>&);
   bool refit_;
   ThresholdDiagonal diagonal_;

@@ -13,7 +13,8 @@ namespace logcov {
 enum class TuningRule {
   /// Gaussian likelihood of held-out rows, in `folds`-fold cross-validation.
   likelihood,
-  /// The paper's rule (Bickel and Levina 2008): fit on a third of the rows, and measure the relative
+  /// The paper's rule (Bickel and Levina 2008): fit on a third of the rows, and measure the
+  /// relative
   /// spectral distance to the sample covariance of the rest, over `folds` random splits.
   spectral,
 };
@@ -22,7 +23,7 @@ enum class TuningRule {
 enum class Storage {
   automatic,  ///< Sparse from 1000 variables, if they are at least four times the rows.
   dense,      ///< O(p³) time and O(p²) memory.
-  sparse,     ///< O(p² n) time, and O(p n) memory besides the entries kept. Needs a positive ridge.
+  sparse,  ///< O(p² n) time, and O(p n) memory besides the entries kept. Needs a positive ridge.
 };
 
 /// The options of every estimator. A setting left empty is tuned; an estimator ignores the options
@@ -78,8 +79,9 @@ struct EstimateOptions {
 
   Storage storage = Storage::automatic;
 
-  /// In bytes. A request that would need more throws `MemoryLimitExceeded` before the work is done.
-  std::size_t memory_limit = 8'000'000'000;
+  /// In bytes, 8 GB by default. A request that would need more throws `MemoryLimitExceeded` before
+  /// the work is done.
+  std::size_t memory_limit = detail::default_memory_limit;
 
   /// Called with the fraction done, from 0 to 1, by one thread at a time. It may throw to cancel.
   std::function<void(double)> progress{};
@@ -106,10 +108,13 @@ inline void require_valid(const EstimateOptions& options) {
   require_non_negative(options.edges.value_or(0), "edges");
   if (std::isinf(options.ridge.value_or(0))) fail("ridge is infinite: pass a finite number");
   if (std::isinf(options.penalty.value_or(0))) fail("penalty is infinite: pass a finite number");
-  if (options.threshold && options.edges) fail("both threshold and edges are set: give one of them");
+  if (options.threshold && options.edges)
+    fail("both threshold and edges are set: give one of them");
   if (options.folds < 2) fail("folds is ", options.folds, ": use at least 2");
-  if (!(options.tolerance > 0)) fail("tolerance is ", options.tolerance, ": pass a positive number");
-  if (options.max_iterations < 1) fail("max_iterations is ", options.max_iterations, ": allow at least 1");
+  if (!(options.tolerance > 0))
+    fail("tolerance is ", options.tolerance, ": pass a positive number");
+  if (options.max_iterations < 1)
+    fail("max_iterations is ", options.max_iterations, ": allow at least 1");
 }
 
 inline void report(const EstimateOptions& options, double fraction) {

@@ -12,8 +12,8 @@ namespace logcov::detail {
 /// diagonal of a symmetric or triangular L it is a good step, taken if it raises the likelihood and
 /// otherwise shortened.
 template <SupportedScalar Scalar>
-Factorization<Scalar> refit_diagonal(const Factorization<Scalar>& model, const Root<Scalar>& moments,
-                                     Effort effort) {
+Factorization<Scalar> refit_diagonal(const Factorization<Scalar>& model,
+                                     const Root<Scalar>& moments, Effort effort) {
   const VectorX<Scalar> ratios = residual_ratios(model, moments, effort);
   VectorX<Scalar> step = representable(logarithms(ratios), "a residual variance");
   const auto moved = [&] {
@@ -23,7 +23,8 @@ Factorization<Scalar> refit_diagonal(const Factorization<Scalar>& model, const R
   if (model.has_inner() && model.inner().logarithm().is_diagonal()) return moved();
   for (int attempt = 0; attempt < 3; ++attempt, step /= 2) {
     Factorization<Scalar> candidate = moved();
-    if (step.sum() + (residual_ratios(candidate, moments, effort) - ratios).sum() <= 0) return candidate;
+    if (step.sum() + (residual_ratios(candidate, moments, effort) - ratios).sum() <= 0)
+      return candidate;
   }
   return model;
 }
@@ -46,9 +47,9 @@ std::vector<MatrixX<Scalar>> residual_blocks(const Exponential<Scalar>& outer,
   if (moments.extra.size() == 0) return residuals;
   // e^(−L) is I on the diagonal blocks. That part enters exactly, which keeps them regular.
   const Root<Scalar> diagonal{MatrixX<Scalar>(moments.extra.size(), 0), moments.extra};
-  for_each_root_part(diagonal, outer.logarithm().edge_count(), effort, [&](const MatrixX<Scalar>& part) {
-    add(outer.apply({.inverse = true}, part) - part);
-  });
+  for_each_root_part(
+      diagonal, outer.logarithm().edge_count(), effort,
+      [&](const MatrixX<Scalar>& part) { add(outer.apply({.inverse = true}, part) - part); });
   auto residual = residuals.begin();
   for_each_block(blocks, [&](Index first, Index size) {
     (residual++)->diagonal() += moments.extra.segment(first, size);
@@ -59,14 +60,16 @@ std::vector<MatrixX<Scalar>> residual_blocks(const Exponential<Scalar>& outer,
 /// The logarithm of a block-diagonal matrix, from its blocks.
 template <SupportedScalar Scalar>
 Coordinates<Scalar> block_logarithm(const std::vector<MatrixX<Scalar>>& blocks,
-                                    MatrixX<Scalar> (*log_symmetric)(const MatrixX<Scalar>&), bool sparse) {
+                                    MatrixX<Scalar> (*log_symmetric)(const MatrixX<Scalar>&),
+                                    bool sparse) {
   std::vector<Index> sizes;
   Entries<Scalar> entries;
   Index first = 0;
   for (const MatrixX<Scalar>& block : blocks) {
     const MatrixX<Scalar> logarithm = log_symmetric(block);
     for (Index j = 0; j < block.cols(); ++j) {
-      for (Index i = j; i < block.rows(); ++i) entries.push_back(make_entry(first + i, first + j, logarithm(i, j)));
+      for (Index i = j; i < block.rows(); ++i)
+        entries.push_back(make_entry(first + i, first + j, logarithm(i, j)));
     }
     first += sizes.emplace_back(block.rows());
   }

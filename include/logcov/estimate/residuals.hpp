@@ -12,11 +12,12 @@ enum class Effort { ranking, final };
 
 /// Calls visit(columns) for groups of columns whose outer products sum to `moments`.
 ///
-/// The diagonal part takes p columns, a pass over a sparse model's `entries` each. Where that is too
-/// many, fixed random signs stand in (Hutchinson 1989). With k columns, a residual variance then has
-/// a standard error of at most √(2/k) of the part that the diagonal contributes.
+/// The diagonal part takes p columns, a pass over a sparse model's `entries` each. Where that is
+/// too many, fixed random signs stand in (Hutchinson 1989). With k columns, a residual variance
+/// then has a standard error of at most √(2/k) of the part that the diagonal contributes.
 template <SupportedScalar Scalar, std::invocable<MatrixX<Scalar>> Visit>
-void for_each_root_part(const Root<Scalar>& moments, Index entries, Effort effort, const Visit& visit) {
+void for_each_root_part(const Root<Scalar>& moments, Index entries, Effort effort,
+                        const Visit& visit) {
   visit(moments.columns);
   const Index p = moments.extra.size();
   if (p == 0) return;
@@ -35,7 +36,8 @@ void for_each_root_part(const Root<Scalar>& moments, Index entries, Effort effor
   Random random(0);
   MatrixX<Scalar> signs(p, probes);
   for (Scalar& sign : signs.reshaped()) sign = random.bits() % 2 == 0 ? 1 : -1;
-  visit(MatrixX<Scalar>((deviations / std::sqrt(static_cast<Scalar>(probes))).asDiagonal() * signs));
+  visit(
+      MatrixX<Scalar>((deviations / std::sqrt(static_cast<Scalar>(probes))).asDiagonal() * signs));
 }
 
 /// diag(F⁻¹ · moments · F⁻ᵀ): the variances of the residuals, relative to what the model expects.

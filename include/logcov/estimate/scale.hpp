@@ -31,7 +31,8 @@ struct ScaleRoutines {
   /// From the pilot's Cholesky factor.
   Factorization<Scalar> (*dense)(const Matrix& factor, const EstimateOptions& options);
 
-  PilotLogarithm<Scalar> (*wide)(const Root<Scalar>& pilot, const EstimateOptions& options, const Keep& keep);
+  PilotLogarithm<Scalar> (*wide)(const Root<Scalar>& pilot, const EstimateOptions& options,
+                                 const Keep& keep);
 
   /// Why the wide route is closed for n rows and p variables, or null if it is open.
   const char* (*obstacle)(Index n, Index p, const EstimateOptions& options) = nullptr;
@@ -57,7 +58,8 @@ inline std::vector<Index> blocks_or_singles(const EstimateOptions& options, Inde
 template <class Scalar, class Functions>
 ScaleRoutines<Scalar> routines(std::type_identity<Sigma_pd<Scalar, Functions>> /*scale*/) {
   return {[](const MatrixX<Scalar>& factor, const EstimateOptions&) {
-            return Access::factorization(Sigma_pd<Scalar, Functions>::from_covariance(gram(factor, true)));
+            return Access::factorization(
+                Sigma_pd<Scalar, Functions>::from_covariance(gram(factor, true)));
           },
           [](const Root<Scalar>& pilot, const EstimateOptions&, const Keep& keep) {
             Selection<Scalar> kept = wide_symmetric_log(pilot, keep);
@@ -96,8 +98,8 @@ ScaleRoutines<Scalar> routines(std::type_identity<Sigma_ltu<Scalar, Functions>> 
 template <class Scalar, class Functions>
 ScaleRoutines<Scalar> routines(std::type_identity<Sigma_o<Scalar, Functions>> /*scale*/) {
   return {[](const MatrixX<Scalar>& factor, const EstimateOptions& options) {
-            return Access::factorization(
-                Sigma_o<Scalar, Functions>::from_covariance(gram(factor, true), options.eigenvector_order));
+            return Access::factorization(Sigma_o<Scalar, Functions>::from_covariance(
+                gram(factor, true), options.eigenvector_order));
           },
           [](const Root<Scalar>& pilot, const EstimateOptions&, const Keep& keep) {
             Selection<Scalar> kept = wide_rotation_log(pilot, keep);
@@ -106,7 +108,8 @@ ScaleRoutines<Scalar> routines(std::type_identity<Sigma_o<Scalar, Functions>> /*
             return PilotLogarithm<Scalar>{{L, D, policy_exp<Scalar, Functions>}, kept.floor};
           },
           [](Index n, Index p, const EstimateOptions& options) -> const char* {
-            if (options.standardize && options.eigenvector_order == EigenvectorOrder::aligned && p >= 2 * n) {
+            if (options.standardize && options.eigenvector_order == EigenvectorOrder::aligned &&
+                p >= 2 * n) {
               return nullptr;
             }
             return "Sigma_o's rotation has low rank only for standardized data, aligned "
@@ -117,15 +120,18 @@ ScaleRoutines<Scalar> routines(std::type_identity<Sigma_o<Scalar, Functions>> /*
 template <class Scalar, class Functions>
 ScaleRoutines<Scalar> routines(std::type_identity<Sigma_bt<Scalar, Functions>> /*scale*/) {
   using Matrix = MatrixX<Scalar>;
-  static constexpr auto log_block = [](const Matrix& block) -> Matrix { return Functions::log_symmetric(block); };
+  static constexpr auto log_block = [](const Matrix& block) -> Matrix {
+    return Functions::log_symmetric(block);
+  };
   return {[](const Matrix& factor, const EstimateOptions& options) {
-            return Access::factorization(
-                Sigma_bt<Scalar, Functions>::from_cholesky(factor, blocks_or_singles(options, factor.rows())));
+            return Access::factorization(Sigma_bt<Scalar, Functions>::from_cholesky(
+                factor, blocks_or_singles(options, factor.rows())));
           },
           [](const Root<Scalar>& pilot, const EstimateOptions& options, const Keep& keep) {
             const std::vector<Index> blocks = blocks_or_singles(options, pilot.extra.size());
             auto [kept, residuals] = wide_block_log(pilot, blocks, keep);
-            const Coordinates<Scalar> L(Basis::block_strictly_lower(blocks), std::move(kept.entries));
+            const Coordinates<Scalar> L(Basis::block_strictly_lower(blocks),
+                                        std::move(kept.entries));
             const auto D = block_logarithm<Scalar>(residuals, log_block, true);
             return PilotLogarithm<Scalar>{{L, D, policy_exp<Scalar, Functions>}, kept.floor};
           },
@@ -140,33 +146,6 @@ ScaleRoutines<Scalar> routines(std::type_identity<Sigma_bt<Scalar, Functions>> /
 template <Parametrization Model>
 ScaleRoutines<typename Model::Scalar> routines_of() {
   return routines(std::type_identity<Model>());
-}
-
-/// Whether the shape alone calls for the wide route.
-inline bool looks_wide(Index n, Index p, const EstimateOptions& options) {
-  if (options.storage != Storage::automatic) return options.storage == Storage::sparse;
-  return p >= 1000 && p >= 4 * n;
-}
-
-/// Chooses the route, and refuses at once what is known not to fit in memory.
-template <SupportedScalar Scalar>
-bool takes_wide_route(const ScaleRoutines<Scalar>& scale, Index n, Index p, const EstimateOptions& options) {
-  const char* const obstacle = scale.obstacle ? scale.obstacle(n, p, options) : nullptr;
-  if (obstacle && options.storage == Storage::sparse) {
-    fail("sparse storage is not possible: ", obstacle, "; change that, or ask for dense storage");
-  }
-  const bool keeps_all = options.threshold == 0.0;
-  if (looks_wide(n, p, options) && !obstacle && (!keeps_all || options.storage == Storage::sparse)) {
-    const Index all = p * (p - 1) / 2;
-    const Index known = keeps_all ? all : std::min(all, options.edges.value_or(0));
-    require_entry_memory<Scalar>(static_cast<double>(known), options.memory_limit);
-    return true;
-  }
-  const bool tunes = !options.ridge || (!options.threshold && !options.edges);
-  const Index matrices = tunes ? 3 * std::min(options.folds, n) + 10 * thread_count() : 10;
-  require_dense_memory<Scalar>(p, matrices, options.memory_limit,
-      obstacle ? concatenate(obstacle, "; change that") : "ask for sparse storage with a positive threshold");
-  return false;
 }
 
 }  // namespace logcov::detail

@@ -22,7 +22,8 @@ Scalar shrink(Scalar value, Scalar tau, ThresholdRule rule) {
   constexpr Scalar knot = Scalar{37} / 10;
   const Scalar size = std::abs(value);
   if (size <= tau) return 0;
-  if (rule == ThresholdRule::hard || (rule == ThresholdRule::scad && size > knot * tau)) return value;
+  if (rule == ThresholdRule::hard || (rule == ThresholdRule::scad && size > knot * tau))
+    return value;
   if (rule == ThresholdRule::soft || size <= 2 * tau) return std::copysign(size - tau, value);
   return std::copysign(((knot - 1) * size - knot * tau) / (knot - 2), value);
 }
@@ -37,8 +38,8 @@ Coordinates<Scalar> thresholded(const Coordinates<Scalar>& coordinates, Scalar t
 
 }  // namespace detail
 
-/// The model with every |alpha_k| ≤ `tau` set to 0. It is still positive definite, and its d or delta
-/// is unchanged.
+/// The model with every |alpha_k| ≤ `tau` set to 0. It is still positive definite, and its d or
+/// delta is unchanged.
 template <Parametrization Model>
 Model threshold(const Model& model, typename Model::Scalar tau,
                 ThresholdRule rule = ThresholdRule::hard,

@@ -31,13 +31,15 @@ std::vector<double> threshold_grid(std::span<const Path> paths, int count) {
     if (sizes.empty()) continue;
     top = std::max(top, static_cast<double>(*std::max_element(sizes.begin(), sizes.end())));
     const Index half = std::ssize(sizes) / 2;
-    typical += static_cast<double>(budget_threshold(std::move(sizes), half)) / static_cast<double>(paths.size());
+    typical += static_cast<double>(budget_threshold(std::move(sizes), half)) /
+               static_cast<double>(paths.size());
   }
   // The margins keep the ends of the grid off the coefficients, where rounding would decide.
   constexpr double margin = 1.001;
   if (top <= floor * margin) return {floor * margin};
   if (floor > 0) return geometric_grid(top * margin, floor * margin, count * 2 / 3);
-  std::vector<double> grid = geometric_grid(top * margin, std::max(typical / 5, top * 1e-6), count - 1);
+  std::vector<double> grid =
+      geometric_grid(top * margin, std::max(typical / 5, top * 1e-6), count - 1);
   grid.push_back(0);
   return grid;
 }
@@ -46,9 +48,14 @@ std::vector<double> threshold_grid(std::span<const Path> paths, int count) {
 template <ThresholdablePath Path>
 Setting setting_on(const Path& path, const EstimateOptions& options, Setting setting) {
   if (options.edges) setting.threshold = static_cast<double>(path.threshold_for(*options.edges));
-  if (path.has_blocks()) setting.block_threshold = options.block_threshold.value_or(setting.threshold);
+  if (path.has_blocks())
+    setting.block_threshold = options.block_threshold.value_or(setting.threshold);
   return setting;
 }
+
+template <ThresholdablePath Path, SupportedScalar Scalar>
+using PathMaker =
+    std::function<Path(const TrainingSet<Scalar>&, double ridge, const EstimateOptions&)>;
 
 /// Tunes the ridge, the threshold and its rule together.
 ///
@@ -57,22 +64,26 @@ Setting setting_on(const Path& path, const EstimateOptions& options, Setting set
 template <SupportedScalar Scalar, ThresholdablePath Path>
 class ThresholdSearch {
  public:
-  using MakePath = std::function<Path(const TrainingSet<Scalar>&, double ridge)>;
+  using MakePath = PathMaker<Path, Scalar>;
 
-  ThresholdSearch(const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide, MakePath make_path)
+  ThresholdSearch(const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide,
+                  MakePath make_path)
       : options_(options), make_path_(std::move(make_path)), folds_(make_folds(X, options, wide)) {}
 
-  /// Every setting that was tried: from the largest ridge down, and within it the largest threshold.
+  /// Every setting that was tried: from the largest ridge down, and within it the largest
+  /// threshold.
   [[nodiscard]] std::vector<TuningPoint> curve() const {
     report(options_, 0);
     if (options_.ridge) return points_at(*options_.ridge);
     const TrainingSet<Scalar>& set = folds_.front().training();
     const double guess = static_cast<double>(set.dimension()) / static_cast<double>(set.rows());
-    const Index start = std::lower_bound(ladder.begin(), ladder.end(), std::min(guess / 2, 1.0)) - ladder.begin();
+    const Index start =
+        std::lower_bound(ladder.begin(), ladder.end(), std::min(guess / 2, 1.0)) - ladder.begin();
     std::vector<TuningPoint> curve;
     double done = 0;
     for (const Index step : {1, -1}) {
-      for (Index rung = step > 0 ? start : start - 1; rung >= 0 && rung < std::ssize(ladder); rung += step) {
+      for (Index rung = step > 0 ? start : start - 1; rung >= 0 && rung < std::ssize(ladder);
+           rung += step) {
         const std::vector<TuningPoint> points = try_points_at(at(ladder, rung));
         constexpr double clearly = 1e-4;
         const bool rises = least_loss(points) > least_loss(curve) + clearly;
@@ -99,16 +110,19 @@ class ThresholdSearch {
     return {};
   }
 
-  [[nodiscard]] std::vector<Setting> settings_at(double ridge, const std::vector<Path>& paths) const {
+  [[nodiscard]] std::vector<Setting> settings_at(double ridge,
+                                                 const std::vector<Path>& paths) const {
     const bool open = !options_.threshold && !options_.edges;
     std::vector<ThresholdRule> rules{options_.rule.value_or(ThresholdRule::hard)};
     if (open && !options_.rule) rules.push_back(ThresholdRule::soft);
     constexpr int grid_size = 18;
     std::vector<Setting> settings;
-    for (const double tau : open ? threshold_grid<Path>(paths, grid_size) : std::vector{options_.threshold.value_or(0)}) {
+    for (const double tau : open ? threshold_grid<Path>(paths, grid_size)
+                                 : std::vector{options_.threshold.value_or(0)}) {
       for (const ThresholdRule rule : rules) {
         if (tau == 0 && rule != rules.front()) continue;
-        settings.push_back(setting_on(paths.front(), options_, {.threshold = tau, .ridge = ridge, .rule = rule}));
+        settings.push_back(
+            setting_on(paths.front(), options_, {.threshold = tau, .ridge = ridge, .rule = rule}));
       }
     }
     return settings;
@@ -116,7 +130,9 @@ class ThresholdSearch {
 
   [[nodiscard]] std::vector<TuningPoint> points_at(double ridge) const {
     const Index count = std::ssize(folds_);
-    const auto make = [&](Index k) { return make_path_(at(folds_, k).training(), ridge); };
+    const auto make = [&](Index k) {
+      return make_path_(at(folds_, k).training(), ridge, options_);
+    };
     std::vector<Path> paths;
     if (folds_.front().training().is_wide()) {  // each is parallel within
       for (Index k = 0; k < count; ++k) paths.push_back(make(k));
@@ -129,8 +145,9 @@ class ThresholdSearch {
       const Index k = task % count;
       const Index column = losses.cols() - 1 - task / count;  // the slowest first
       const Path& path = at(paths, k);
-      losses(k, column) = at(folds_, k).try_loss(
-          [&] { return path.at(setting_on(path, options_, at(settings, column)), Effort::ranking); });
+      losses(k, column) = at(folds_, k).try_loss([&] {
+        return path.at(setting_on(path, options_, at(settings, column)), Effort::ranking);
+      });
     });
     return tuning_points(settings, losses);
   }
@@ -140,24 +157,28 @@ class ThresholdSearch {
   std::vector<Fold<Scalar>> folds_;
 };
 
-/// Tunes what `options` leave open, then thresholds the path of all the rows. `finish` turns the
-/// path's candidate into the model.
-template <CovarianceModel Model, ThresholdablePath Path, SupportedScalar Scalar>
-Fit<Model> fit_thresholded(
-    const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide,
-    const std::function<Path(const TrainingSet<Scalar>&, double, const EstimateOptions&)>& make_path,
-    Model (*finish)(const typename Path::Candidate&)) {
-  FitRecord record{.setting = {.threshold = options.threshold.value_or(0),
-                               .ridge = options.ridge.value_or(0),
-                               .rule = options.rule.value_or(ThresholdRule::hard)}};
-  EstimateOptions settled = options;
-  if (!options.ridge || (!options.threshold && !options.edges)) {
-    record.tuning_curve = ThresholdSearch<Scalar, Path>(X, options, wide, [&](const TrainingSet<Scalar>& set, double ridge) {
-      return make_path(set, ridge, options);
-    }).curve();
-    record.setting = best_setting<Scalar>(record.tuning_curve);
-    if (!options.edges) settled.threshold = record.setting.threshold;
+/// The setting that `options` fix, with what they leave open tuned.
+template <ThresholdablePath Path, SupportedScalar Scalar>
+FitRecord tune_thresholding(const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide,
+                            const PathMaker<Path, Scalar>& make_path) {
+  if (options.ridge && (options.threshold || options.edges)) {
+    return {.setting = {.threshold = options.threshold.value_or(0),
+                        .ridge = *options.ridge,
+                        .rule = options.rule.value_or(ThresholdRule::hard)}};
   }
+  std::vector<TuningPoint> curve =
+      ThresholdSearch<Scalar, Path>(X, options, wide, make_path).curve();
+  return {.setting = best_setting<Scalar>(curve), .tuning_curve = std::move(curve)};
+}
+
+/// Tunes, then thresholds the path of all the rows. `finish` turns its candidate into the model.
+template <CovarianceModel Model, ThresholdablePath Path, SupportedScalar Scalar>
+Fit<Model> fit_thresholded(const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide,
+                           const PathMaker<Path, Scalar>& make_path,
+                           Model (*finish)(const typename Path::Candidate&)) {
+  FitRecord record = tune_thresholding<Path, Scalar>(X, options, wide, make_path);
+  EstimateOptions settled = options;
+  if (!options.edges) settled.threshold = record.setting.threshold;
   const TrainingSet<Scalar> set(X, options, wide);
   const Path path = make_path(set, record.setting.ridge, settled);
   record.setting = setting_on(path, options, record.setting);

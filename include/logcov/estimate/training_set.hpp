@@ -16,7 +16,8 @@ struct Frame {
   std::vector<Index> order;
 
   /// Rows of data, as columns in the model's variables.
-  [[nodiscard]] MatrixX<Scalar> observations(const MatrixX<Scalar>& X, const std::vector<Index>& rows) const {
+  [[nodiscard]] MatrixX<Scalar> observations(const MatrixX<Scalar>& X,
+                                             const std::vector<Index>& rows) const {
     MatrixX<Scalar> part = gather(X, rows, order);
     for (Index k = 0; k < part.cols(); ++k) {
       part.col(k) = (part.col(k).array() - mean(at(order, k))) / scales(at(order, k));
@@ -55,7 +56,8 @@ ColumnSummary<Scalar> summarize(VectorX<Scalar> column) {
   const Scalar shift = column.mean();
   if (column.cwiseAbs().maxCoeff() <= 4 * epsilon<Scalar>) return {rough * unit, 0};
   const Scalar squares = (column.array() - shift).square().sum();
-  return {(rough + shift) * unit, std::sqrt(squares / static_cast<Scalar>(column.size() - 1)) * unit};
+  return {(rough + shift) * unit,
+          std::sqrt(squares / static_cast<Scalar>(column.size() - 1)) * unit};
 }
 
 /// Refuses data that no estimator can use.
@@ -85,7 +87,8 @@ class TrainingSet {
 
   /// A `wide` set keeps its rows and never forms S. A column that is constant in these rows alone
   /// is given its variance in all of X, and no covariances.
-  TrainingSet(const Matrix& X, const std::vector<Index>& rows, const EstimateOptions& options, bool wide)
+  TrainingSet(const Matrix& X, const std::vector<Index>& rows, const EstimateOptions& options,
+              bool wide)
       : rows_(std::ssize(rows)),
         frame_{Vector(X.cols()), Vector(X.cols()),
                options.order.empty() ? index_range(X.cols()) : options.order},
@@ -94,7 +97,8 @@ class TrainingSet {
     for (Index k = 0; k < X.cols(); ++k) {
       const Index j = at(frame_.order, k);
       const ColumnSummary<Scalar> own = summarize<Scalar>(gather(X, rows, {j}));
-      const Scalar deviation = own.deviation > 0 ? own.deviation : summarize<Scalar>(X.col(j)).deviation;
+      const Scalar deviation =
+          own.deviation > 0 ? own.deviation : summarize<Scalar>(X.col(j)).deviation;
       frame_.mean(j) = own.mean;
       frame_.scales(j) = options.standardize ? deviation : 1;
       variances_(k) = options.standardize ? 1 : deviation * deviation;
@@ -118,6 +122,9 @@ class TrainingSet {
   [[nodiscard]] const Frame<Scalar>& frame() const { return frame_; }
   [[nodiscard]] const Vector& variances() const { return variances_; }
 
+  /// S as diagonal plus low rank, of a wide set.
+  [[nodiscard]] const Root<Scalar>& root() const { return root_; }
+
   /// S, of a set that is not wide.
   [[nodiscard]] const Matrix& covariance() const { return covariance_; }
 
@@ -131,13 +138,15 @@ class TrainingSet {
   /// The pilot as diagonal plus low rank if the set is wide, and otherwise by its Cholesky factor.
   [[nodiscard]] Root<Scalar> pilot_root(double ridge) const {
     if (ridge == 0 && (rows_ <= dimension() || is_wide())) {
-      fail<NotPositiveDefinite>("too few rows: without a ridge, ", dimension(), " variables need more ",
+      fail<NotPositiveDefinite>(
+          "too few rows: without a ridge, ", dimension(), " variables need more ",
           "rows than that (in each fold, if tuning) and dense storage, but there are ", rows_,
           "; give a positive ridge, or leave it to be tuned");
     }
     if (is_wide()) {
       const auto total = static_cast<Scalar>(1 + ridge);
-      return {root_.columns / std::sqrt(total), (root_.extra + static_cast<Scalar>(ridge) * variances_) / total};
+      return {root_.columns / std::sqrt(total),
+              (root_.extra + static_cast<Scalar>(ridge) * variances_) / total};
     }
     auto [factor, failed] = try_cholesky(pilot(ridge));
     if (failed >= 0) fail_not_positive_definite("the sample covariance", at(frame_.order, failed));

@@ -43,7 +43,8 @@ Scalar whitened_trace(const Factorization<Scalar>& model, const Root<Scalar>& mo
 }
 
 template <CovarianceModel Model>
-typename Model::Scalar whitened_trace(const Model& model, const Root<typename Model::Scalar>& moments) {
+typename Model::Scalar whitened_trace(const Model& model,
+                                      const Root<typename Model::Scalar>& moments) {
   return model.solve(moments.columns).cwiseProduct(moments.columns).sum();
 }
 
@@ -77,11 +78,15 @@ class Fold {
     const Frame<Scalar>& frame = training_.frame();
     if (target_.size() > 0) {
       return static_cast<double>(
-          symmetric_norm<Scalar>(frame.to_data(model.covariance(), false) - target_) / target_norm_);
+          symmetric_norm<Scalar>(frame.to_data(model.covariance(), false) - target_) /
+          target_norm_);
     }
-    const double deviance = static_cast<double>(model.log_determinant() + whitened_trace(model, held_out_)) +
-                            static_cast<double>(frame.log_determinant());
-    return (deviance / static_cast<double>(training_.dimension()) + std::log(2 * std::numbers::pi)) / 2;
+    const double deviance =
+        static_cast<double>(model.log_determinant() + whitened_trace(model, held_out_)) +
+        static_cast<double>(frame.log_determinant());
+    return (deviance / static_cast<double>(training_.dimension()) +
+            std::log(2 * std::numbers::pi)) /
+           2;
   }
 
   /// The same for make(), or infinity if that model does not exist in floating point.
@@ -121,7 +126,8 @@ inline std::pair<double, double> mean_and_error(const Eigen::VectorXd& values) {
   return {mean, count > 1 ? std::sqrt(squares / (count - 1) / count) : 0};
 }
 
-/// One point for each setting, from `losses` with a row for each fold and a column for each setting.
+/// One point for each setting, from `losses` with a row for each fold and a column for each
+/// setting.
 inline std::vector<TuningPoint> tuning_points(const std::vector<Setting>& settings,
                                               const Eigen::MatrixXd& losses) {
   std::vector<TuningPoint> points;
@@ -147,9 +153,9 @@ Setting best_setting(const std::vector<TuningPoint>& curve) {
                               "standardize, leave the ridge to be tuned, or use another estimator");
   }
   const double slack = std::max(1e-11, 16 * static_cast<double>(epsilon<Scalar>));
-  return std::find_if(curve.begin(), curve.end(), [&](const TuningPoint& point) {
-           return point.loss <= least + slack;
-         })->setting;
+  return std::find_if(curve.begin(), curve.end(),
+                      [&](const TuningPoint& point) { return point.loss <= least + slack; })
+      ->setting;
 }
 
 /// `count` values that fall from `top` to `bottom` in equal ratios.

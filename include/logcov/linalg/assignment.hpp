@@ -48,8 +48,8 @@ class Assignment {
           distances(*row) = distance;
           at(reached_from, *row) = column;
         }
-        const bool free_tie = distances(*row) == distances(*nearest) &&
-                              at(column_of_, *row) < 0 && at(column_of_, *nearest) >= 0;
+        const bool free_tie = distances(*row) == distances(*nearest) && at(column_of_, *row) < 0 &&
+                              at(column_of_, *nearest) >= 0;
         if (distances(*row) < distances(*nearest) || free_tie) nearest = row;
       }
       const Index row = closed.emplace_back(*nearest);

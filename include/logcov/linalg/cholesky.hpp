@@ -1,8 +1,8 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/support/checks.hpp>
 #include <logcov/linalg/panel_product.hpp>
+#include <logcov/support/checks.hpp>
 #include <string_view>
 
 namespace logcov::detail {
@@ -54,7 +54,7 @@ Index factor_columns(const Panel<Scalar>& a, const Panel<Scalar>& upper,
 template <SupportedScalar Scalar>
 Cholesky<Scalar> try_cholesky(const MatrixX<Scalar>& matrix) {
   const Index p = matrix.rows();
-  Workspace<Scalar> workspace(2, p, p, true);
+  Workspace<Scalar> workspace(2, p, p, Shape::lower);
   const Panel<Scalar> a = workspace[0];
   a.load(matrix);
   const Scalar noise = epsilon<Scalar> * (4 + std::sqrt(static_cast<Scalar>(p)));
@@ -69,7 +69,8 @@ Cholesky<Scalar> try_cholesky(const MatrixX<Scalar>& matrix) {
 [[noreturn]] inline void fail_not_positive_definite(std::string_view name, Index variable) {
   throw NotPositiveDefinite(
       concatenate(name, " is not positive definite: variable ", variable, " has no variance left ",
-                  "once the others are accounted for; drop it, or add a ridge"), variable);
+                  "once the others are accounted for; drop it, or add a ridge"),
+      variable);
 }
 
 /// The lower-triangular C with C Cᵀ = `matrix`.
@@ -101,7 +102,8 @@ MatrixX<Scalar> covariance_factor(const MatrixX<Scalar>& covariance) {
 /// The lower-triangular W with Wᵀ W = `precision`: the inverse of the covariance's Cholesky factor.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> precision_factor(const MatrixX<Scalar>& precision) {
-  const auto [factor, failed] = try_cholesky<Scalar>(checked_covariance(precision, "precision").reverse());
+  const auto [factor, failed] =
+      try_cholesky<Scalar>(checked_covariance(precision, "precision").reverse());
   if (failed >= 0) fail_not_positive_definite("precision", precision.rows() - 1 - failed);
   return factor.reverse().transpose();
 }

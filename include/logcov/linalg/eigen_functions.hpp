@@ -83,7 +83,8 @@ MatrixX<Scalar> EigenKernels<Scalar>::exp(const Matrix& L, Structure structure,
   if (structure == Structure::triangular && all_finite(result)) {
     // Eigen squares until the norm is small, and each squaring doubles the error of the diagonal.
     const Vector exact = L.diagonal().unaryExpr([](Scalar entry) { return std::exp(entry); });
-    if (((result.diagonal() - exact).array().abs() > rounding_tolerance<Scalar>() * exact.array()).any()) {
+    if (((result.diagonal() - exact).array().abs() > rounding_tolerance<Scalar>() * exact.array())
+            .any()) {
       fail<NumericalError>("Eigen's exp() overflows or is inaccurate for a matrix of norm ", norm,
                            ": use StructuredFunctions, the default");
     }

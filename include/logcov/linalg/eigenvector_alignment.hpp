@@ -4,8 +4,9 @@
 #include <logcov/linalg/orthogonal.hpp>
 #include <vector>
 
-// A spectral decomposition is unique only up to the order and signs of its eigenvectors, and a basis
-// of each repeated eigenvalue's space. These functions spend that freedom on getting close to I.
+// A spectral decomposition is unique only up to the order and signs of its eigenvectors, and a
+// basis of each repeated eigenvalue's space. These functions spend that freedom on getting close to
+// I.
 
 namespace logcov::detail {
 
@@ -21,7 +22,8 @@ std::vector<Eigenspace> eigenspaces(const Spectrum<Scalar>& spectrum) {
   const Scalar largest = values.maxCoeff();
   std::vector<Eigenspace> spaces;
   for (Index k = 0; k < values.size(); ++k) {
-    const Scalar noise = 16 * epsilon<Scalar> * (spectrum.relatively_accurate ? values(k) : largest);
+    const Scalar noise =
+        16 * epsilon<Scalar> * (spectrum.relatively_accurate ? values(k) : largest);
     if (k == 0 || values(k) - values(k - 1) > noise) spaces.push_back({k, 0});
     ++spaces.back().count;
   }

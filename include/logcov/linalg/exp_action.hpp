@@ -106,7 +106,8 @@ MatrixX<Scalar> exp_action(const SparseRows<Scalar>& a, Scalar time, Scalar shif
   }
   parallel_for((columns.cols() + action_width - 1) / action_width, [&](Index panel) {
     const Index first = panel * action_width;
-    advance.template operator()<action_width>(first, std::min<Index>(action_width, columns.cols() - first));
+    advance.template operator()<action_width>(
+        first, std::min<Index>(action_width, columns.cols() - first));
   });
   return columns;
 }

@@ -75,7 +75,7 @@ struct CheckedFunctions {
   static MatrixX<Scalar> exp_skew(const Input& L) {
     const MatrixX<Scalar> skew = checked_mirrored<Scalar>(L, -1, "L");
     if (const Scalar angle = skew.cwiseAbs().maxCoeff();
-        angle * epsilon<Scalar> > rounding_tolerance<Scalar>()) {
+        angle * epsilon < Scalar >> rounding_tolerance<Scalar>()) {
       fail<NumericalError>("L has an entry of size ", angle, ": rounding would swamp so large an ",
                            "angle; shrink the coefficients or use a wider scalar");
     }

@@ -20,7 +20,8 @@ std::vector<QuadratureNode<Scalar>> gauss_legendre(int count) {
   std::vector<QuadratureNode<Scalar>> rule;
   const auto degree = static_cast<Wide>(count);
   for (int root = 0; root < count; ++root) {
-    Wide x = std::cos(std::numbers::pi_v<Wide> * (static_cast<Wide>(root) + 0.75L) / (degree + 0.5L));
+    Wide x =
+        std::cos(std::numbers::pi_v<Wide> * (static_cast<Wide>(root) + 0.75L) / (degree + 0.5L));
     Wide slope = 1;
     for (int step = 0; step < 8; ++step) {
       Wide previous = 1;

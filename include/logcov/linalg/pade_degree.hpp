@@ -42,7 +42,7 @@ const std::vector<PadeApproximant<Scalar>>& pade_approximants() {
 template <SupportedScalar Scalar>
 class PadeDegreeChooser {
  public:
-  PadeDegreeChooser(Index p, const VectorX<Scalar>& units) : probes_(3, p, tile, false) {
+  PadeDegreeChooser(Index p, const VectorX<Scalar>& units) : probes_(3, p, tile) {
     const Panel<Scalar> start = probes_[0];
     start.set_zero();
     weights_.setOnes(start.rows);

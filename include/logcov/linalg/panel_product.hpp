@@ -2,16 +2,22 @@
 
 #include <algorithm>
 #include <array>
-#include <logcov/linalg/workspace.hpp>
+#include <logcov/linalg/lapack.hpp>
 #include <logcov/support/parallel.hpp>
 
 namespace logcov::detail {
 
+#if defined(LOGCOV_USE_LAPACK) && !defined(EIGEN_VECTORIZE_FMA)
+// A portable build's own kernel is narrow, while BLAS picks one for the processor at run time.
+inline constexpr Index product_leaf = 24;
+inline constexpr Index packed_product_side = 8;
+#else
 /// Up to this side, operands stay in cache and the tile kernel beats a product that packs them.
 inline constexpr Index product_leaf = 128;
 
-/// Dense blocks with every side above this go to Eigen's product.
+/// Dense blocks with every side above this go to Eigen's product, or to BLAS.
 inline constexpr Index packed_product_side = 256;
+#endif
 
 /// Adds sign · a(i:i+8, first:last) · b(first:last, j:j+8) to the tile of c at (i, j).
 ///
@@ -50,27 +56,39 @@ template <SupportedScalar Scalar>
 void leaf_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                        Scalar sign) {
   for (Index i = 0; i < c.rows; i += tile) {
-    const Index last = a.lower ? i + tile : a.cols;
-    for (Index j = 0; j < (c.lower ? i + tile : c.cols); j += tile) {
-      tile_multiply_add(c, a, b, sign, i, j, b.first_row(j), last);
+    for (Index j = 0; j < c.cols; j += tile) {
+      if (c.omits(i, j)) continue;
+      const Index last = a.shape == Shape::lower ? i + tile : a.cols;
+      const Index first = a.shape == Shape::upper ? i : 0;
+      tile_multiply_add(c, a, b, sign, i, j, std::max(first, b.first_row(j)),
+                        std::min(last, b.end_row(j)));
     }
   }
 }
 
-/// c += sign · a · b, skipping the zeros of a `lower` a or b and the upper tiles of a `lower` c.
+template <SupportedScalar Scalar>
+void packed_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                         Scalar sign) {
+  if constexpr (has_lapack<Scalar>) {
+    lapack_multiply_add(c, a, b, sign);
+  } else {
+    [[maybe_unused]] const SerialScope serial;
+    c.matrix().noalias() += sign * a.matrix() * b.matrix();
+  }
+}
+
+/// c += sign · a · b, skipping the tiles that the shapes of the three leave out.
 ///
 /// Triangular operands are halved until what is left is a dense product or fits in cache.
 template <SupportedScalar Scalar>
 void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                   Scalar sign) {
   const Index longest = std::max({c.rows, c.cols, a.cols});
-  if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
-  const bool dense = !c.lower && !a.lower && !b.lower;
+  const bool dense = c.shape == Shape::full && a.shape == Shape::full && b.shape == Shape::full;
   if (dense && std::min({c.rows, c.cols, a.cols}) > packed_product_side) {
-    [[maybe_unused]] const SerialScope serial;
-    c.matrix().noalias() += sign * a.matrix() * b.matrix();
-    return;
+    return packed_multiply_add(c, a, b, sign);
   }
+  if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
   // The two sides of a triangular operand are equal, so they are cut alike.
   const auto cuts = [longest](Index length) -> std::array<Index, 3> {
     return {0, length == longest ? halve(length) : length, length};
@@ -85,7 +103,8 @@ void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Sc
     const Index height = rows[i + 1] - rows[i];
     const Index width = cols[j + 1] - cols[j];
     const Index depth = depths[k + 1] - depths[k];
-    const bool vanishes = (c.lower && i < j) || (a.lower && i < k) || (b.lower && k < j);
+    const bool vanishes =
+        c.omits(rows[i], cols[j]) || a.omits(rows[i], depths[k]) || b.omits(depths[k], cols[j]);
     if (vanishes || height * width * depth == 0) continue;
     multiply_add(c.block(rows[i], cols[j], height, width),
                  a.block(rows[i], depths[k], height, depth),

@@ -79,7 +79,8 @@ template <SupportedScalar Scalar>
 MatrixX<Scalar> symmetric_log(const MatrixX<Scalar>& matrix, std::string_view name) {
   const Spectrum<Scalar> spectrum = positive_spectrum(matrix, name);
   // A common factor belongs on the diagonal alone, where the eigenvectors' rounding misses it.
-  const Scalar centre = std::sqrt(spectrum.values.minCoeff()) * std::sqrt(spectrum.values.maxCoeff());
+  const Scalar centre =
+      std::sqrt(spectrum.values.minCoeff()) * std::sqrt(spectrum.values.maxCoeff());
   MatrixX<Scalar> logarithm = spectrum.with_values(
       spectrum.values.unaryExpr([centre](Scalar value) { return std::log(value / centre); }));
   logarithm.diagonal().array() += std::log(centre);

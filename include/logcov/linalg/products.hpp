@@ -21,9 +21,9 @@ MatrixX<Scalar> product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b, Tria
   if (a.size() == 0 || b.size() == 0) return MatrixX<Scalar>::Zero(a.rows(), b.cols());
   if (b.cols() == 1) return a * b.col(0);
   if (a.rows() == 1) return a.row(0) * b;
-  Workspace<Scalar> left(1, a.rows(), a.cols(), lower.left);
-  Workspace<Scalar> right(1, b.rows(), b.cols(), lower.right);
-  Workspace<Scalar> result(1, a.rows(), b.cols(), lower.result);
+  Workspace<Scalar> left(1, a.rows(), a.cols(), lower_if(lower.left));
+  Workspace<Scalar> right(1, b.rows(), b.cols(), lower_if(lower.right));
+  Workspace<Scalar> result(1, a.rows(), b.cols(), lower_if(lower.result));
   left[0].load(a);
   right[0].load(b);
   result[0].set_zero();

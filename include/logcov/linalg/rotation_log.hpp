@@ -71,8 +71,8 @@ template <SupportedScalar Scalar>
 MatrixX<Scalar> rotation_log(const MatrixX<Scalar>& rotation) {
   const Spectrum<Scalar> cosines = symmetric_eigen<Scalar>((rotation + rotation.transpose()) / 2);
   const Index obtuse = count_obtuse(cosines.values);
-  const auto cut = obtuse == 0 ? Scalar{-1}
-                               : std::max(cosines.values(obtuse - 1), static_cast<Scalar>(-0.9));
+  const auto cut =
+      obtuse == 0 ? Scalar{-1} : std::max(cosines.values(obtuse - 1), static_cast<Scalar>(-0.9));
   const VectorX<Scalar> ratios = cosines.values.unaryExpr([cut](Scalar cosine) {
     const Scalar angle = std::acos(std::clamp<Scalar>(cosine, cut, 1));
     return angle == 0 ? 1 : angle / std::sin(angle);

@@ -27,11 +27,17 @@ class SparseRows {
   [[nodiscard]] Index size() const { return std::ssize(starts_) - 1; }
   [[nodiscard]] Index entry_count() const { return std::ssize(values_); }
 
-  /// Calls visit(column, value) for each entry of a row.
-  template <std::invocable<Index, Scalar> Visit>
-  void for_each_in_row(Index row, const Visit& visit) const {
+  /// A row times one vector.
+  [[nodiscard]] Scalar row_times(Index row, const Scalar* vector) const {
+    Scalar even = 0;
+    Scalar odd = 0;
     const std::size_t end = at(starts_, row + 1);
-    for (std::size_t k = at(starts_, row); k < end; ++k) visit(columns_[k], values_[k]);
+    std::size_t k = at(starts_, row);
+    for (; k + 1 < end; k += 2) {
+      even += values_[k] * vector[columns_[k]];
+      odd += values_[k + 1] * vector[columns_[k + 1]];
+    }
+    return even + odd + (k < end ? values_[k] * vector[columns_[k]] : 0);
   }
 
   /// A row times `Width` vectors at once, which are interleaved: vectors.col(j) holds their j-th

@@ -43,12 +43,14 @@ Scalar symmetric_norm(MatrixX<Scalar> a) {
   for (Index step = 1;; ++step) {
     VectorX<Scalar> next = a * basis.back();
     diagonal.push_back(next.dot(basis.back()));
-    for (auto known = basis.rbegin(); known != basis.rend(); ++known) next -= known->dot(next) * *known;
+    for (auto known = basis.rbegin(); known != basis.rend(); ++known)
+      next -= known->dot(next) * *known;
     const Scalar length = next.norm();
     const bool exhausted = step == p || length <= 16 * epsilon<Scalar>;
     if (exhausted || step % 8 == 0) {
       const Scalar previous = std::exchange(radius, tridiagonal_radius(diagonal, beside));
-      if (exhausted || radius - previous <= std::sqrt(epsilon<Scalar>) * radius) return radius * scale;
+      if (exhausted || radius - previous <= std::sqrt(epsilon<Scalar>) * radius)
+        return radius * scale;
     }
     beside.push_back(length);
     basis.emplace_back(next / length);

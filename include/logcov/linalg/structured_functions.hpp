@@ -5,6 +5,7 @@
 #include <logcov/linalg/functions.hpp>
 #include <logcov/linalg/positive_spectrum.hpp>
 #include <logcov/linalg/rotation_log.hpp>
+#include <logcov/linalg/sparse_exp.hpp>
 #include <logcov/linalg/taylor_exp.hpp>
 #include <logcov/linalg/triangular_log.hpp>
 
@@ -25,6 +26,7 @@ struct StructuredKernels {
 template <class Scalar>
 MatrixX<Scalar> StructuredKernels<Scalar>::exp(const Matrix& L, Structure structure,
                                                const Vector& units) {
+  if (suits_sparse_exp(L)) return sparse_exp(L, structure, units);
   return by_components(
       L, units,
       [structure](const Matrix& part, const Vector& own) {

@@ -22,12 +22,20 @@ struct Spectrum {
 
 template <SupportedScalar Scalar>
 Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
-  [[maybe_unused]] const SerialScope serial;
-  const Eigen::SelfAdjointEigenSolver<MatrixX<Scalar>> solver(matrix);
-  if (solver.info() != Eigen::Success) {
-    fail<NumericalError>("the symmetric eigensolver did not converge: rescale the variables");
+  Spectrum<Scalar> spectrum;
+  bool converged = false;
+  if constexpr (has_lapack<Scalar>) {
+    spectrum.vectors = matrix;
+    converged = lapack_eigen(spectrum.vectors, spectrum.values);
+  } else {
+    [[maybe_unused]] const SerialScope serial;
+    const Eigen::SelfAdjointEigenSolver<MatrixX<Scalar>> solver(matrix);
+    converged = solver.info() == Eigen::Success;
+    spectrum = {solver.eigenvalues(), solver.eigenvectors()};
   }
-  return {solver.eigenvalues(), solver.eigenvectors()};
+  if (!converged)
+    fail<NumericalError>("the symmetric eigensolver did not converge: rescale the variables");
+  return spectrum;
 }
 
 }  // namespace logcov::detail

@@ -1,9 +1,8 @@
 #pragma once
 
-#include <algorithm>
-#include <array>
 #include <cmath>
 #include <logcov/linalg/panel_product.hpp>
+#include <logcov/linalg/taylor_plan.hpp>
 #include <logcov/support/checks.hpp>
 #include <utility>
 
@@ -12,75 +11,13 @@ namespace logcov::detail {
 /// The three kinds of matrix that logcov exponentiates.
 enum class Structure { symmetric, skew, triangular };
 
-/// The Taylor polynomial is evaluated in blocks of this many powers (Paterson and Stockmeyer 1973).
-inline constexpr int taylor_block = 4;
-inline constexpr int max_taylor_blocks = 6;
-
-struct TaylorPlan {
-  int blocks;
-  int squarings;
-};
-
-template <SupportedScalar Scalar>
-inline constexpr auto inverse_factorials = [] {
-  std::array<Scalar, taylor_block * max_taylor_blocks + 2> values{};
-  long double factorial = 1;
-  for (std::size_t k = 0; k < values.size(); ++k) {
-    values[k] = static_cast<Scalar>(1 / factorial);
-    factorial *= static_cast<long double>(k + 1);
-  }
-  return values;
-}();
-
-/// The fewest products that leave a truncation error below half an ulp of the matrix's own size,
-/// for a matrix whose powers grow at `rate`. Rates above 2 would lose digits to cancellation.
-template <SupportedScalar Scalar>
-TaylorPlan plan_taylor(Scalar rate) {
-  static const std::array<Scalar, max_taylor_blocks + 1> radii = [] {
-    std::array<Scalar, max_taylor_blocks + 1> values{};
-    for (int blocks = 1; blocks <= max_taylor_blocks; ++blocks) {
-      const int degree = blocks * taylor_block;
-      const Scalar bound = epsilon<Scalar> / 2 / at(inverse_factorials<Scalar>, degree + 1);
-      at(values, blocks) = std::min<Scalar>(std::pow(bound, 1 / static_cast<Scalar>(degree)), 2);
-    }
-    return values;
-  }();
-  TaylorPlan best{};
-  // The rate says nothing of the fifth power, so one block is never enough.
-  for (int blocks = 2; blocks <= max_taylor_blocks; ++blocks) {
-    const Scalar radius = at(radii, blocks);
-    const int squarings = rate <= radius ? 0 : std::ilogb(rate / radius) + 1;
-    if (best.blocks == 0 || blocks + squarings <= best.blocks + best.squarings) {
-      best = {blocks, squarings};
-    }
-  }
-  return best;
-}
-
-/// max(‖A³‖^(1/3), ‖A⁴‖^(1/4)) bounds the growth of all powers from the sixth on, and can be far
-/// below ‖A‖ (Al-Mohy and Higham 2009). The norm is the 1-norm of diag(weights) A diag(weights)⁻¹.
-template <SupportedScalar Scalar>
-Scalar growth_rate(const Panel<Scalar>& cube, const Panel<Scalar>& fourth,
-                   const VectorX<Scalar>& weights) {
-  const auto norm = [&weights](const Panel<Scalar>& a) {
-    Scalar largest = 0;
-    for (Index j = 0; j < weights.size(); ++j) {
-      const Index height = weights.size() - a.first_row(j);
-      const Scalar sum = a.column(j).head(height).cwiseAbs().dot(weights.tail(height)) / weights(j);
-      largest = std::isnan(sum) ? infinity<Scalar> : std::max(largest, sum);
-    }
-    return largest;
-  };
-  return std::max(std::cbrt(norm(cube)), std::sqrt(std::sqrt(norm(fourth))));
-}
-
 /// c += a · b. With `mirror` ±1 the result is known to be symmetric or skew, so half is computed
 /// and the other half is exact.
 template <SupportedScalar Scalar>
 void mirrored_multiply_add(Panel<Scalar> c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                            Scalar mirror) {
   if (mirror == 0) return multiply_add<Scalar>(c, a, b, 1);
-  c.lower = true;
+  c.shape = Shape::lower;
   multiply_add<Scalar>(c, a, b, 1);
   using Tile = Eigen::Map<Eigen::Matrix<Scalar, tile, tile>, 0, Eigen::OuterStride<>>;
   const Eigen::OuterStride<> stride(c.stride);
@@ -95,83 +32,141 @@ void mirrored_multiply_add(Panel<Scalar> c, const Panel<Scalar>& a, const Panel<
   }
 }
 
+/// A direction in which to differentiate: symmetric at a symmetric matrix, and any at a skew one.
+/// At a triangular matrix one triangle of the derivative, lower or `upper`, follows from the same
+/// triangle of the direction, and only that is computed.
+template <SupportedScalar Scalar>
+struct Tangent {
+  const MatrixX<Scalar>* direction = nullptr;
+  bool upper = false;
+};
+
 /// exp(A) = exp(A / 2ˢ)^(2ˢ), with a Taylor polynomial for the inner exponential.
+///
+/// With a tangent, the product rule carries the Fréchet derivative through the same steps, for two
+/// more products each (Al-Mohy and Higham 2009). That needs no gap between the eigenvalues.
 template <SupportedScalar Scalar>
 class TaylorExponential {
  public:
-  TaylorExponential(const MatrixX<Scalar>& a, Structure structure)
+  TaylorExponential(const MatrixX<Scalar>& a, Structure structure, Tangent<Scalar> tangent)
       : p_(a.rows()),
         structure_(structure),
+        tangent_(tangent),
         diagonal_(a.diagonal()),
         shift_(diagonal_.minCoeff() / 2 + diagonal_.maxCoeff() / 2),
-        powers_(taylor_block, p_, p_, structure == Structure::triangular) {
-    power(1).load(a);
-    for (Index j = 0; j < p_; ++j) power(1)(j, j) -= shift_;
+        powers_(make_jets(taylor_block)) {
+    power(1).value.load(a);
+    if (tangent.direction) power(1).slope.load(*tangent.direction);
+    for (Index j = 0; j < p_; ++j) power(1).value(j, j) -= shift_;
     for (int k = 2; k <= taylor_block; ++k) {
       const Scalar skew_mirror = k % 2 == 0 ? 1 : -1;
-      power(k).set_zero();
-      mirrored_multiply_add(power(k), power(k / 2), power(k - k / 2),
-                            structure == Structure::skew ? skew_mirror : mirror());
+      clear(power(k));
+      add_product(power(k), power(k / 2), power(k - k / 2),
+                  structure == Structure::skew ? skew_mirror : mirror());
     }
   }
 
-  /// The truncation error is small both as the matrix stands and in the variables' `units`.
+  /// The exponential or, with a tangent, its derivative. The truncation error is small both as the
+  /// matrix stands and in the variables' `units`.
   MatrixX<Scalar> evaluate(const VectorX<Scalar>& units) && {
-    Scalar rate = growth_rate<Scalar>(power(3), power(4), VectorX<Scalar>::Ones(p_));
-    if (!std::isfinite(rate)) fail_overflow("the matrix exponential");
-    if (units.size() == p_) {
-      const auto in_units = growth_rate<Scalar>(power(3), power(4), units.cwiseInverse());
-      if (std::isfinite(in_units)) rate = std::max(rate, in_units);
-    }
-    const TaylorPlan plan = plan_taylor(rate);
+    const TaylorPlan plan = plan_taylor(rate(units));
     const Scalar step = std::ldexp(Scalar{1}, -plan.squarings);
     if (plan.squarings > 0) scale_powers(step);
 
-    Workspace<Scalar> results(2, p_, p_, power(1).lower);
-    Panel<Scalar> result = results[0];
-    Panel<Scalar> next = results[1];
+    Jets results = make_jets(2);
+    Jet result = results[0];
+    Jet next = results[1];
     const Scalar factor = std::exp(shift_ * step);
     write_block(result, plan.blocks - 1, true, factor);
     for (int block = plan.blocks - 2; block >= 0; --block) {
       write_block(next, block, false, factor);
-      mirrored_multiply_add(next, result, power(taylor_block), mirror());
+      add_product(next, result, power(taylor_block), mirror());
       std::swap(result, next);
     }
-    powers_ = Workspace<Scalar>(0, 0, 0, false);
+    powers_ = make_jets(0);
 
-    restore_diagonal(result, step);
+    restore_diagonal(result.value, step);
     for (int left = plan.squarings - 1; left >= 0; --left) {
-      next.set_zero();
-      mirrored_multiply_add(next, result, result, mirror());
+      clear(next);
+      add_product(next, result, result, mirror());
       std::swap(result, next);
-      restore_diagonal(result, std::ldexp(Scalar{1}, -left));
+      restore_diagonal(result.value, std::ldexp(Scalar{1}, -left));
     }
-    return result.unload(p_, p_);
+    return (tangent_.direction ? result.slope : result.value).unload(p_, p_);
   }
 
  private:
-  Panel<Scalar> power(int k) { return powers_[k - 1]; }
+  /// A matrix and its derivative, which has no columns if there is no tangent.
+  struct Jet {
+    Panel<Scalar> value;
+    Panel<Scalar> slope;
+  };
+
+  struct Jets {
+    Workspace<Scalar> values;
+    Workspace<Scalar> slopes;
+
+    Jet operator[](Index k) { return {values[k], slopes[k]}; }
+  };
+
+  [[nodiscard]] Jets make_jets(Index count) const {
+    const Shape shape = lower_if(structure_ == Structure::triangular);
+    return {{count, p_, p_, shape},
+            {count, p_, tangent_.direction ? p_ : 0, tangent_.upper ? Shape::upper : shape}};
+  }
+
+  Jet power(int k) { return powers_[k - 1]; }
 
   [[nodiscard]] Scalar mirror() const { return structure_ == Structure::symmetric ? 1 : 0; }
+
+  static void clear(const Jet& jet) {
+    jet.value.set_zero();
+    jet.slope.set_zero();
+  }
+
+  void add_product(const Jet& c, const Jet& a, const Jet& b, Scalar sign) const {
+    mirrored_multiply_add(c.value, a.value, b.value, sign);
+    if (c.slope.cols == 0) return;
+    mirrored_multiply_add(c.slope, a.slope, b.value, mirror());
+    mirrored_multiply_add(c.slope, a.value, b.slope, mirror());
+  }
+
+  Scalar rate(const VectorX<Scalar>& units) {
+    const Scalar plain =
+        growth_rate<Scalar>(power(3).value, power(4).value, VectorX<Scalar>::Ones(p_));
+    if (!std::isfinite(plain)) fail_overflow("the matrix exponential");
+    if (units.size() != p_) return plain;
+    const Scalar in_units =
+        growth_rate<Scalar>(power(3).value, power(4).value, units.cwiseInverse());
+    return std::isfinite(in_units) ? std::max(plain, in_units) : plain;
+  }
 
   /// One factor at a time, since step⁴ alone could underflow.
   void scale_powers(Scalar step) {
     for (int k = 1; k <= taylor_block; ++k) {
-      for (int times = 0; times < k; ++times) power(k).scale(step);
+      for (int times = 0; times < k; ++times) {
+        power(k).value.scale(step);
+        power(k).slope.scale(step);
+      }
     }
   }
 
   /// Writes factor · Σ Aᵏ / (4 · block + k)! for k = 0, …, 3, and for k = 4 in the `last` block.
-  void write_block(const Panel<Scalar>& target, int block, bool last, Scalar factor) {
+  void write_block(const Jet& target, int block, bool last, Scalar factor) {
     const auto term = [&](int k) {
       return factor * at(inverse_factorials<Scalar>, block * taylor_block + k);
     };
-    for (Index j = 0; j < target.cols; ++j) {
-      target.column(j) = term(3) * power(3).column(j) + term(2) * power(2).column(j) +
-                         term(1) * power(1).column(j);
-      if (last) target.column(j) += term(4) * power(4).column(j);
-      target(j, j) += term(0);
+    for (Panel<Scalar> Jet::*const part : {&Jet::value, &Jet::slope}) {
+      const std::array<Panel<Scalar>, taylor_block> powers{power(1).*part, power(2).*part,
+                                                           power(3).*part, power(4).*part};
+      for (Index j = 0; j < (target.*part).cols; ++j) {
+        auto column = (target.*part).column(j);
+        column = term(3) * powers[2].column(j) + term(2) * powers[1].column(j) +
+                 term(1) * powers[0].column(j);
+        if (last) column += term(4) * powers[3].column(j);
+      }
     }
+    for (Index j = 0; j < target.value.cols; ++j) target.value(j, j) += term(0);
   }
 
   /// A triangular exponential's diagonal is known, and squaring would double its error each time.
@@ -182,15 +177,16 @@ class TaylorExponential {
 
   Index p_;
   Structure structure_;
+  Tangent<Scalar> tangent_;
   VectorX<Scalar> diagonal_;
   Scalar shift_;
-  Workspace<Scalar> powers_;
+  Jets powers_;
 };
 
 template <SupportedScalar Scalar>
 MatrixX<Scalar> taylor_exp(const MatrixX<Scalar>& a, Structure structure,
-                           const VectorX<Scalar>& units) {
-  return TaylorExponential<Scalar>(a, structure).evaluate(units);
+                           const VectorX<Scalar>& units, Tangent<Scalar> tangent = {}) {
+  return TaylorExponential<Scalar>(a, structure, tangent).evaluate(units);
 }
 
 }  // namespace logcov::detail

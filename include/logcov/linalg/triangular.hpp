@@ -72,7 +72,7 @@ void shifted_inverse(const Panel<Scalar>& inverse, const Panel<Scalar>& scratch,
 template <SupportedScalar Scalar>
 MatrixX<Scalar> lower_inverse(const MatrixX<Scalar>& lower) {
   const Index p = lower.rows();
-  Workspace<Scalar> workspace(2, p, p, true);
+  Workspace<Scalar> workspace(2, p, p, Shape::lower);
   workspace[0].load(lower);
   for (Index j = p; j < padded(p); ++j) workspace[0](j, j) = 1;
   workspace[1].set_zero();

@@ -13,7 +13,7 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 void sum_pade_terms(const Panel<Scalar>& sum, const Panel<Scalar>& x,
                     const PadeApproximant<Scalar>& approximant, Scalar scale) {
-  Workspace<Scalar> workspace(2, x.rows, x.rows, true);
+  Workspace<Scalar> workspace(2, x.rows, x.rows, Shape::lower);
   const Panel<Scalar> shifted = workspace[0];
   const Panel<Scalar> inverse = workspace[1];
   sum.set_zero();
@@ -28,7 +28,7 @@ void sum_pade_terms(const Panel<Scalar>& sum, const Panel<Scalar>& x,
 template <SupportedScalar Scalar>
 MatrixX<Scalar> triangular_log(const MatrixX<Scalar>& factor, const VectorX<Scalar>& units) {
   const Index p = factor.rows();
-  Workspace<Scalar> workspace(2, p, p, true);
+  Workspace<Scalar> workspace(2, p, p, Shape::lower);
   const Panel<Scalar> x = workspace[0];
   const Panel<Scalar> logarithm = workspace[1];
 

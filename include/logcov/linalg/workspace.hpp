@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <logcov/support/types.hpp>
 
 namespace logcov::detail {
@@ -12,22 +13,26 @@ constexpr Index padded(Index length) { return (length + tile - 1) / tile * tile;
 /// Where the kernels' recursions cut a length of at least two tiles.
 constexpr Index halve(Index length) { return length / (2 * tile) * tile; }
 
+/// Which tiles of a panel are in use. The others are never read or written.
+enum class Shape { full, lower, upper };
+
+constexpr Shape lower_if(bool condition) { return condition ? Shape::lower : Shape::full; }
+
 /// A view of column-major storage whose sides are whole tiles.
 ///
-/// A `lower` panel is square and lower triangular. Its tiles above the diagonal are never read or
-/// written; its diagonal tiles hold their zeros.
+/// A triangular panel is square. As an operand, its diagonal tiles must hold their zeros.
 template <SupportedScalar Scalar>
 struct Panel {
   Scalar* data;
   Index rows;
   Index cols;
   Index stride;
-  bool lower;
+  Shape shape;
 
   Scalar& operator()(Index i, Index j) const { return data[i + j * stride]; }
 
   [[nodiscard]] Panel block(Index i, Index j, Index height, Index width) const {
-    return {&(*this)(i, j), height, width, stride, lower && i == j};
+    return {&(*this)(i, j), height, width, stride, i == j ? shape : Shape::full};
   }
 
   // The quarters of a square panel.
@@ -43,11 +48,21 @@ struct Panel {
     return {data, rows, cols, Eigen::OuterStride<>(stride)};
   }
 
-  [[nodiscard]] Index first_row(Index j) const { return lower ? j / tile * tile : 0; }
+  [[nodiscard]] Index first_row(Index j) const {
+    return shape == Shape::lower ? j / tile * tile : 0;
+  }
+  [[nodiscard]] Index end_row(Index j) const {
+    return shape == Shape::upper ? padded(j + 1) : rows;
+  }
+
+  /// Whether the shape leaves out the tile, or the half, at (i, j).
+  [[nodiscard]] bool omits(Index i, Index j) const {
+    return (shape == Shape::lower && i < j) || (shape == Shape::upper && i > j);
+  }
 
   /// The stored part of column j.
   [[nodiscard]] Eigen::Map<VectorX<Scalar>> column(Index j) const {
-    return {&(*this)(first_row(j), j), rows - first_row(j)};
+    return {&(*this)(first_row(j), j), end_row(j) - first_row(j)};
   }
 
   void set_zero() const {
@@ -61,9 +76,9 @@ struct Panel {
   /// Copies `source` into the top left corner, and pads it with zeros.
   void load(const MatrixX<Scalar>& source) const {
     for (Index j = 0; j < source.cols(); ++j) {
-      const Index height = source.rows() - first_row(j);
-      column(j).template tail<tile>().setZero();
-      column(j).head(height) = source.col(j).tail(height);
+      const Index height = std::min(source.rows(), end_row(j)) - first_row(j);
+      std::fill_n(&(*this)(end_row(j) - tile, j), tile, Scalar{0});
+      std::copy_n(&source(first_row(j), j), height, &(*this)(first_row(j), j));
     }
     for (Index j = source.cols(); j < cols; ++j) column(j).setZero();
   }
@@ -72,8 +87,11 @@ struct Panel {
   [[nodiscard]] MatrixX<Scalar> unload(Index height, Index width) const {
     MatrixX<Scalar> result(height, width);
     for (Index j = 0; j < width; ++j) {
-      result.col(j).head(first_row(j)).setZero();
-      result.col(j).tail(height - first_row(j)) = column(j).head(height - first_row(j));
+      Scalar* const target = result.data() + j * height;
+      const Index end = std::min(height, end_row(j));
+      std::fill(target, target + first_row(j), Scalar{0});
+      std::copy_n(&(*this)(first_row(j), j), end - first_row(j), target + first_row(j));
+      std::fill(target + end, target + height, Scalar{0});
     }
     return result;
   }
@@ -83,23 +101,23 @@ struct Panel {
 template <SupportedScalar Scalar>
 class Workspace {
  public:
-  Workspace(Index count, Index rows, Index cols, bool lower)
+  Workspace(Index count, Index rows, Index cols, Shape shape = Shape::full)
       : rows_(padded(rows)),
         cols_(padded(cols)),
         // A stride of a large power of two would map a whole row to one cache set.
         stride_(rows_ % 64 == 0 ? rows_ + tile : rows_),
-        lower_(lower),
+        shape_(shape),
         storage_(count * stride_ * cols_) {}
 
   Panel<Scalar> operator[](Index k) {
-    return {storage_.data() + k * stride_ * cols_, rows_, cols_, stride_, lower_};
+    return {storage_.data() + k * stride_ * cols_, rows_, cols_, stride_, shape_};
   }
 
  private:
   Index rows_;
   Index cols_;
   Index stride_;
-  bool lower_;
+  Shape shape_;
   VectorX<Scalar> storage_;
 };
 

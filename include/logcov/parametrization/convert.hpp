@@ -13,8 +13,8 @@ namespace logcov {
 ///     const auto lt = convert<Sigma_lt<>>(ltu);
 ///     const auto bt = convert<Sigma_bt<>>(ltu, std::vector<Eigen::Index>{2, 3});
 template <Parametrization Target, CovarianceModel Source, std::copyable... Extra>
-requires std::same_as<typename Target::Scalar, typename Source::Scalar>
-Target convert(const Source& source, const Extra&... extra) {
+requires std::same_as<typename Target::Scalar, typename Source::Scalar> Target
+convert(const Source& source, const Extra&... extra) {
   using Matrix = MatrixX<typename Source::Scalar>;
   if constexpr (Parametrization<Source> &&
                 requires(const Matrix& factor) { Target::from_cholesky(factor, extra...); }) {

@@ -84,7 +84,8 @@ class Exponential {
     const bool flip = direction.transposed && structure() != Structure::symmetric;
     const SparseRows<Scalar>& rows = cache_->rows[flip ? 1 : 0].get([&] {
       return SparseRows<Scalar>(L_.size(), [&](const auto& visit) {
-        L_.for_each_entry([&](Index i, Index j, Scalar value) { visit(flip ? j : i, flip ? i : j, value); });
+        L_.for_each_entry(
+            [&](Index i, Index j, Scalar value) { visit(flip ? j : i, flip ? i : j, value); });
       });
     });
     Vector weights = Vector::Ones(L_.size());

@@ -12,6 +12,8 @@ template <class T>
 concept CovarianceModel = SupportedScalar<typename T::Scalar> &&
     requires(const T& model, const MatrixX<typename T::Scalar>& matrix) {
   { model.dimension() } -> std::same_as<Index>;
+  { model.parameter_count() } -> std::same_as<Index>;
+  { model.is_positive_definite() } -> std::same_as<bool>;
   { model.covariance() } -> std::same_as<MatrixX<typename T::Scalar>>;
   { model.precision() } -> std::same_as<MatrixX<typename T::Scalar>>;
   { model.log_determinant() } -> std::same_as<typename T::Scalar>;
@@ -33,7 +35,8 @@ enum class Operation {
 
 /// One of those maps of any model, through its public members.
 template <CovarianceModel Model, class Matrix = MatrixX<typename Model::Scalar>>
-Matrix apply_to_columns(const Model& model, Operation operation, const std::type_identity_t<Matrix>& columns) {
+Matrix apply_to_columns(const Model& model, Operation operation,
+                        const std::type_identity_t<Matrix>& columns) {
   if (operation == Operation::multiply) return model.multiply(columns);
   if (operation == Operation::solve) return model.solve(columns);
   const Matrix rows = transposed(columns);
@@ -114,7 +117,8 @@ class GaussianOperations {
 
   [[nodiscard]] MatrixX<Scalar> on_columns(Operation operation, const MatrixX<Scalar>& b) const {
     if (b.rows() != self().dimension()) {
-      fail("b has ", b.rows(), " rows: pass one row for each of the ", self().dimension(), " variables");
+      fail("b has ", b.rows(), " rows: pass one row for each of the ", self().dimension(),
+           " variables");
     }
     require_finite(b, "b");
     return run(operation, b);
@@ -125,8 +129,8 @@ class GaussianOperations {
     require_finite(X, "X");
     if (X.cols() == p) return run(operation, transposed(X));
     if (X.cols() == 1 && X.rows() == p) return run(operation, X);
-    fail("X has ", X.cols(), " columns: pass observations in rows, with one column for each of the ",
-         p, " variables");
+    fail("X has ", X.cols(),
+         " columns: pass observations in rows, with one column for each of the ", p, " variables");
   }
 };
 

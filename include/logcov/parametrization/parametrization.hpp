@@ -48,6 +48,9 @@ class FactoredModel : public GaussianOperations<FactoredModel<ScalarType>, Scala
   /// Σ⁻¹, from e^(−L) and not by inverting Σ.
   [[nodiscard]] MatrixX<Scalar> precision() const { return factorization_.precision(); }
 
+  /// Always: a baseline need not be.
+  [[nodiscard]] bool is_positive_definite() const { return true; }
+
   /// log det Σ, from the diagonals alone.
   [[nodiscard]] Scalar log_determinant() const { return factorization_.log_determinant(); }
 
@@ -98,7 +101,9 @@ class FactoredModel : public GaussianOperations<FactoredModel<ScalarType>, Scala
 /// It is an immutable value, cheap to copy and safe to share between threads. Each exponential is
 /// computed on first use and then kept.
 template <class T>
-concept Parametrization =
-    CovarianceModel<T> && std::derived_from<T, detail::FactoredModel<typename T::Scalar>>;
+concept Parametrization = CovarianceModel<T> &&
+    std::derived_from<T, detail::FactoredModel<typename T::Scalar>> && requires {
+  { T::is_directed } -> std::convertible_to<bool>;
+};
 
 }  // namespace logcov

@@ -18,6 +18,8 @@ namespace logcov {
 template <SupportedScalar Scalar = double, MatrixFunctions<Scalar> Functions = StructuredFunctions>
 class Sigma_bt : public detail::FactoredModel<Scalar> {
  public:
+  static constexpr bool is_directed = true;
+
   /// `blocks` holds the sizes. `alpha` holds L below the blocks and `delta` the lower triangles of
   /// D's blocks, each column by column.
   template <MatrixOf<Scalar> Alpha, MatrixOf<Scalar> Delta>
@@ -31,7 +33,7 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
   template <MatrixOf<Scalar> Logarithm, MatrixOf<Scalar> Inner>
   static Sigma_bt from_L(const std::vector<Index>& blocks, const Logarithm& L, const Inner& D) {
     return {detail::checked_coordinates<Scalar>(Basis::block_strictly_lower(blocks), L),
-            detail::checked_coordinates<Scalar>(Basis::block_symmetric(blocks), D)};
+            detail::checked_coordinates<Scalar>(Basis::block_symmetric(blocks), D, "D")};
   }
 
   /// From the lower-triangular `factor` with a positive diagonal and Σ = factor · factorᵀ.
@@ -50,7 +52,9 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
     return from_triangle(detail::precision_factor<Scalar>(precision), blocks, true);
   }
 
-  [[nodiscard]] std::vector<Index> blocks() const { return detail::blocks_of(this->inner().basis()); }
+  [[nodiscard]] std::vector<Index> blocks() const {
+    return detail::blocks_of(this->inner().basis());
+  }
 
   /// The coefficients of D in `Basis::block_symmetric(blocks())`.
   [[nodiscard]] const VectorX<Scalar>& delta() const { return this->inner().values(); }
@@ -59,7 +63,9 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
   [[nodiscard]] MatrixX<Scalar> D() const { return this->inner().matrix(); }
 
   /// The non-zero entries of D, without forming it.
-  [[nodiscard]] Eigen::SparseMatrix<Scalar> sparse_D() const { return this->inner().sparse_matrix(); }
+  [[nodiscard]] Eigen::SparseMatrix<Scalar> sparse_D() const {
+    return this->inner().sparse_matrix();
+  }
 
  private:
   using Base = detail::FactoredModel<Scalar>;

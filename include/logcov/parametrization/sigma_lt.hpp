@@ -7,13 +7,16 @@ namespace logcov {
 /// Σ = e^L (e^L)ᵀ with L lower triangular: the logarithm of the Cholesky factor.
 ///
 /// Every finite alpha gives a positive definite Σ, and every Σ has exactly one. The coefficients
-/// off the diagonal are not those of `Sigma_ltu`, since L's diagonal does not commute with the rest.
+/// off the diagonal are not those of `Sigma_ltu`, since L's diagonal does not commute with the
+/// rest.
 ///
 ///     const auto s = Sigma_lt<>::from_covariance(S);
 ///     s.exp_L();  // the Cholesky factor of S
 template <SupportedScalar Scalar = double, MatrixFunctions<Scalar> Functions = StructuredFunctions>
 class Sigma_lt : public detail::FactoredModel<Scalar> {
  public:
+  static constexpr bool is_directed = true;
+
   /// `alpha` holds the lower triangle of L, column by column: p(p + 1)/2 entries.
   template <MatrixOf<Scalar> Alpha>
   explicit Sigma_lt(const Alpha& alpha)

@@ -4,7 +4,8 @@
 
 namespace logcov {
 
-/// Σ = e^L e^D (e^L)ᵀ with L strictly lower triangular: a directed acyclic graph in the given order.
+/// Σ = e^L e^D (e^L)ᵀ with L strictly lower triangular: a directed acyclic graph in the given
+/// order.
 ///
 /// L(i, j) sums the effects of j on i over all directed paths, a path of length l weighted by 1/l,
 /// and e^d holds the residual variances. Every finite (alpha, d) gives a positive definite Σ, and
@@ -15,6 +16,8 @@ namespace logcov {
 template <SupportedScalar Scalar = double, MatrixFunctions<Scalar> Functions = StructuredFunctions>
 class Sigma_ltu : public detail::FactoredModel<Scalar> {
  public:
+  static constexpr bool is_directed = true;
+
   /// `alpha` holds L below its diagonal, column by column: p(p − 1)/2 entries. `d` has p.
   template <MatrixOf<Scalar> Alpha, MatrixOf<Scalar> Diagonal>
   Sigma_ltu(const Alpha& alpha, const Diagonal& d)

@@ -22,6 +22,8 @@ enum class EigenvectorOrder {
 template <SupportedScalar Scalar = double, MatrixFunctions<Scalar> Functions = StructuredFunctions>
 class Sigma_o : public detail::FactoredModel<Scalar> {
  public:
+  static constexpr bool is_directed = false;
+
   /// `alpha` holds L above its diagonal, row by row: p(p − 1)/2 entries. `d` has p.
   template <MatrixOf<Scalar> Alpha, MatrixOf<Scalar> Diagonal>
   Sigma_o(const Alpha& alpha, const Diagonal& d)
@@ -82,7 +84,8 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
       }
       const detail::Spectrum<Scalar> placed = detail::place_on_axes(spectrum, axes);
       detail::scatter(L, group, group, Functions::log_rotation(placed.vectors));
-      for (Index k = 0; k < std::ssize(group); ++k) d(detail::at(group, k)) = std::log(placed.values(k));
+      for (Index k = 0; k < std::ssize(group); ++k)
+        d(detail::at(group, k)) = std::log(placed.values(k));
     }
     const auto D = Coordinates::diagonal_matrix(std::move(d));
     return {Coordinates::project(Basis::skew(p), L), inverse ? D.negated() : D};

@@ -4,7 +4,8 @@
 
 namespace logcov {
 
-/// Σ = e^L with L symmetric: an undirected graph, in which the order of the variables plays no part.
+/// Σ = e^L with L symmetric: an undirected graph, in which the order of the variables plays no
+/// part.
 ///
 /// Every finite alpha gives a positive definite Σ, and every Σ has exactly one.
 ///
@@ -13,6 +14,8 @@ namespace logcov {
 template <SupportedScalar Scalar = double, MatrixFunctions<Scalar> Functions = StructuredFunctions>
 class Sigma_pd : public detail::FactoredModel<Scalar> {
  public:
+  static constexpr bool is_directed = false;
+
   /// `alpha` holds the lower triangle of L, column by column: p(p + 1)/2 entries.
   template <MatrixOf<Scalar> Alpha>
   explicit Sigma_pd(const Alpha& alpha)
@@ -42,7 +45,8 @@ class Sigma_pd : public detail::FactoredModel<Scalar> {
   explicit Sigma_pd(const detail::Coordinates<Scalar>& L)
       : Base(Base::template assemble<Functions>({}, L)) {}
 
-  static detail::Coordinates<Scalar> logarithm(const MatrixX<Scalar>& input, std::string_view name) {
+  static detail::Coordinates<Scalar> logarithm(const MatrixX<Scalar>& input,
+                                               std::string_view name) {
     const MatrixX<Scalar> matrix = detail::checked_covariance(input, name);
     return detail::Coordinates<Scalar>::project(
         Basis::symmetric(matrix.rows()),

@@ -133,13 +133,15 @@ inline void require_non_negative(long double value, std::string_view name) {
   fail(name, " is ", value, ": it must not be negative or NaN; pass 0 or more");
 }
 
+inline constexpr std::size_t default_memory_limit = 8'000'000'000;
+
 /// Refuses `what` if it needs more than `limit` bytes.
 inline void require_memory(double bytes, std::size_t limit, std::string_view what,
                            std::string_view cure) {
   if (bytes <= static_cast<double>(limit)) return;
   fail<MemoryLimitExceeded>(what, " needs about ", std::ceil(bytes / 1e4) / 100, " MB, and the ",
                             "memory limit is ", static_cast<double>(limit) / 1e6, " MB: ", cure,
-                            ", or raise memory_limit");
+                            ", or raise the memory limit");
 }
 
 [[noreturn]] inline void fail_overflow(std::string_view what) {

@@ -24,8 +24,8 @@ inline void require_permutation(const std::vector<Index>& order, Index count) {
   for (Index k = 0; k < count; ++k) {
     const Index variable = at(order, k);
     if (variable < 0 || variable >= count || at(seen, variable)) {
-      fail("order[", k, "] is ", variable, ", which is out of range or repeated: list each of 0 to ",
-           count - 1, " once");
+      fail("order[", k, "] is ", variable,
+           ", which is out of range or repeated: list each of 0 to ", count - 1, " once");
     }
     at(seen, variable) = true;
   }

@@ -27,6 +27,9 @@ class Random {
   /// Uniform on 0, …, count − 1, with a bias below count / 2⁶⁴.
   Index below(Index count) { return static_cast<Index>(bits() % to_size(count)); }
 
+  /// Exponential with rate 1, and never 0.
+  double exponential() { return -std::log((static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52); }
+
   /// Standard normal, by Marsaglia's polar method.
   double normal() {
     while (true) {

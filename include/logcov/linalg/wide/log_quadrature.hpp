@@ -33,7 +33,8 @@ class LogQuadrature {
 
   LogQuadrature(Term term, Scalar probe_norm) : term_(std::move(term)) {
     const Scalar size = sum(piece(-infinity<Scalar>, infinity<Scalar>, sizes[0])).norm();
-    tolerance_ = std::pow(epsilon<Scalar>, Scalar{4} / 5) * size + 32 * epsilon<Scalar> * probe_norm;
+    tolerance_ =
+        std::pow(epsilon<Scalar>, Scalar{4} / 5) * size + 32 * epsilon<Scalar> * probe_norm;
     noise_ceiling_ = std::sqrt(epsilon<Scalar>) * size;
     cover(-infinity<Scalar>, infinity<Scalar>);
   }
@@ -57,7 +58,8 @@ class LogQuadrature {
         nodes.push_back({1 - x * length, x * length, weight * length});
       } else {
         const Scalar u = low + x * (high - low);
-        nodes.push_back({logistic(u), logistic(-u), weight * (high - low) * logistic(u) * logistic(-u)});
+        nodes.push_back(
+            {logistic(u), logistic(-u), weight * (high - low) * logistic(u) * logistic(-u)});
       }
     }
     return nodes;

@@ -38,7 +38,7 @@ template <SupportedScalar Scalar>
 Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
                                   const std::vector<LowRankTerm<Scalar>>& terms, const Keep& keep) {
   const Index p = z.rows();
-  Workspace<Scalar> stored(1, p, z.cols(), false);
+  Workspace<Scalar> stored(1, p, z.cols());
   const Panel<Scalar> left = stored[0];
   left.load(z);
   LowerPanels<Scalar> panels;
@@ -48,8 +48,8 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
     const Index first = k * panel_width;
     const Index width = std::min(panel_width, p - first);
     MatrixX<Scalar> sum = MatrixX<Scalar>::Zero(p - first, width);
-    Workspace<Scalar> right(1, z.cols(), width, false);
-    Workspace<Scalar> square(1, panel_width, width, false);
+    Workspace<Scalar> right(1, z.cols(), width);
+    Workspace<Scalar> square(1, panel_width, width);
     for (const auto& [scales, core] : terms) {
       right[0].load(product<Scalar>(core, z.middleRows(first, width).transpose() *
                                               scales.segment(first, width).asDiagonal()));

@@ -10,9 +10,11 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 Spectrum<Scalar> leading_spectrum(const MatrixX<Scalar>& z) {
   const Spectrum<Scalar> small = symmetric_eigen(column_gram(z));
-  const Index rank = (small.values.array() > 64 * epsilon<Scalar> * small.values.maxCoeff()).count();
+  const Index rank =
+      (small.values.array() > 64 * epsilon<Scalar> * small.values.maxCoeff()).count();
   // The QR decomposition restores the orthogonality that small eigenvalues lose.
-  const MatrixX<Scalar> images = product<Scalar>(z, small.vectors.rightCols(rank).rowwise().reverse());
+  const MatrixX<Scalar> images =
+      product<Scalar>(z, small.vectors.rightCols(rank).rowwise().reverse());
   return {small.values.tail(rank), orthonormal_basis(images, rank).rowwise().reverse()};
 }
 
@@ -22,7 +24,8 @@ template <SupportedScalar Scalar>
 std::vector<Index> leading_axes(const Spectrum<Scalar>& leading) {
   const VectorX<Scalar> forgone =
       (1 - leading.vectors.rowwise().squaredNorm().array()).max(0).sqrt();
-  return Assignment(MatrixX<Scalar>(((axis_scores(leading).colwise() - forgone).array() + 1) / 2)).rows();
+  return Assignment(MatrixX<Scalar>(((axis_scores(leading).colwise() - forgone).array() + 1) / 2))
+      .rows();
 }
 
 /// The logarithm of the aligned eigenvectors of cI + Z Zᵀ, with those of the eigenvalues as its
@@ -43,7 +46,8 @@ Selection<Scalar> wide_rotation_log(const Root<Scalar>& root, const Keep& keep) 
 
   MatrixX<Scalar> span = MatrixX<Scalar>::Zero(p, 2 * rank);
   const std::vector<Index> first_half = index_range(rank);
-  scatter(span, others, first_half, orthonormal_basis(gather(leading.vectors, others, first_half), rank));
+  scatter(span, others, first_half,
+          orthonormal_basis(gather(leading.vectors, others, first_half), rank));
   for (Index k = 0; k < rank; ++k) span(at(axes, k), rank + k) = 1;
 
   const MatrixX<Scalar> within = transposed_product(span, leading.vectors);

@@ -21,7 +21,8 @@ struct LowerPanels {
 /// The width of a panel: wide enough for fast products, narrow enough to stay O(p).
 inline constexpr Index panel_width = 128;
 
-/// Which off-diagonal entries to keep: those above `floor` in size, and at most the `budget` largest.
+/// Which off-diagonal entries to keep: those above `floor` in size, and at most the `budget`
+/// largest.
 struct Keep {
   double floor = 0;
   Index budget = std::numeric_limits<Index>::max();
@@ -80,7 +81,8 @@ class Selector {
 
  private:
   void require_room(double count) const {
-    require_entry_memory<Scalar>(std::min(count, static_cast<double>(keep_.budget)), keep_.memory_limit);
+    require_entry_memory<Scalar>(std::min(count, static_cast<double>(keep_.budget)),
+                                 keep_.memory_limit);
   }
 
   void scan(const std::vector<Index>& indices) {
@@ -98,7 +100,8 @@ class Selector {
     for (Index j = 0; j < panel.cols(); ++j) {
       selection_.diagonal(first + j) = panel(j, j);
       for (Index i = j + 1; i < panel.rows(); ++i) {
-        if (std::abs(panel(i, j)) > floor) found.push_back(make_entry(first + i, first + j, panel(i, j)));
+        if (std::abs(panel(i, j)) > floor)
+          found.push_back(make_entry(first + i, first + j, panel(i, j)));
       }
     }
     lock.lock();
@@ -112,7 +115,8 @@ class Selector {
   void prune() {
     std::vector<Scalar> magnitudes;
     magnitudes.reserve(selection_.entries.size());
-    for (const Entry<Scalar>& entry : selection_.entries) magnitudes.push_back(std::abs(entry.value));
+    for (const Entry<Scalar>& entry : selection_.entries)
+      magnitudes.push_back(std::abs(entry.value));
     Scalar& floor = selection_.floor;
     floor = std::max(floor, budget_threshold(std::move(magnitudes), keep_.budget));
     std::erase_if(selection_.entries,

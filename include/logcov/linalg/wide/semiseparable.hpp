@@ -18,8 +18,8 @@ class Semiseparable {
   /// Appends a slab of b variables: `square` is b × b, `left` b × r and `right` r × b.
   void append(const Matrix& square, const Matrix& left, const Matrix& right) {
     const Index size = square.rows();
-    Slab slab{size_, size, {1, size, size, true}, {1, size, left.cols(), false},
-              {1, left.cols(), size, false}};
+    Slab slab{
+        size_, size, {1, size, size, Shape::lower}, {1, size, left.cols()}, {1, left.cols(), size}};
     slab.square[0].load(square);
     for (Index j = size; j < padded(size); ++j) slab.square[0](j, j) = 1;
     slab.left[0].load(left);
@@ -31,7 +31,8 @@ class Semiseparable {
   /// The entries of diag(units) · log A · diag(units)⁻¹ below the diagonal.
   ///
   /// There, a node's integrand is −((1 − t) I + t A)⁻¹ / t, whose columns take O(p r) each.
-  [[nodiscard]] Selection<Scalar> select_logarithm(const VectorX<Scalar>& units, const Keep& keep) const {
+  [[nodiscard]] Selection<Scalar> select_logarithm(const VectorX<Scalar>& units,
+                                                   const Keep& keep) const {
     const std::vector<LogNode<Scalar>> rule = quadrature_rule();
     LowerPanels<Scalar> panels;
     std::vector<std::size_t> first_slabs;
@@ -46,7 +47,8 @@ class Semiseparable {
       const Index width = at(panels.starts, k + 1) - first;
       Matrix sum = Matrix::Zero(size_ - first, width);
       const Matrix identity = Matrix::Identity(width, width);
-      for (const LogNode<Scalar>& node : rule) subtract_resolvent(sum, node, at(first_slabs, k), identity);
+      for (const LogNode<Scalar>& node : rule)
+        subtract_resolvent(sum, node, at(first_slabs, k), identity);
       sum.array().colwise() *= units.tail(sum.rows()).array();
       sum.array().rowwise() /= units.segment(first, width).array().transpose();
       return sum;
@@ -73,15 +75,15 @@ class Semiseparable {
     return LogQuadrature<Scalar>(apply_term, probes.norm()).rule();
   }
 
-  /// sum −= (weight / t) · ((1 − t) I + t A)⁻¹ · b, by forward substitution from slab `start`, where
-  /// the rows of `sum` and `b` begin. `b` is zero below its last row, which ends a slab.
+  /// sum −= (weight / t) · ((1 − t) I + t A)⁻¹ · b, by forward substitution from slab `start`,
+  /// where the rows of `sum` and `b` begin. `b` is zero below its last row, which ends a slab.
   void subtract_resolvent(Matrix& sum, const LogNode<Scalar>& node, std::size_t start,
                           const Matrix& b) const {
     Index tallest = 0;
     for (const Slab& slab : slabs_) tallest = std::max(tallest, slab.size);
-    Workspace<Scalar> squares(2, tallest, tallest, true);
-    Workspace<Scalar> strips(2, tallest, b.cols(), false);
-    Workspace<Scalar> memory(1, slabs_[0].left[0].cols, b.cols(), false);
+    Workspace<Scalar> squares(2, tallest, tallest, Shape::lower);
+    Workspace<Scalar> strips(2, tallest, b.cols());
+    Workspace<Scalar> memory(1, slabs_[0].left[0].cols, b.cols());
     const Panel<Scalar> state = memory[0];  // Σ right_J · x_J over the slabs so far
     state.set_zero();
     for (std::size_t s = start; s < slabs_.size(); ++s) {
@@ -95,12 +97,14 @@ class Semiseparable {
       const Panel<Scalar> rest = strips[0].block(0, 0, side, state.cols);
       const Panel<Scalar> x = strips[1].block(0, 0, side, state.cols);
       rest.set_zero();
-      if (top < b.rows()) rest.matrix().topLeftCorner(slab.size, b.cols()) = b.middleRows(top, slab.size);
+      if (top < b.rows())
+        rest.matrix().topLeftCorner(slab.size, b.cols()) = b.middleRows(top, slab.size);
       multiply_add<Scalar>(rest, slab.left[0], state, -node.t);
       x.set_zero();
       multiply_add<Scalar>(x, inverse, rest, 1);
       multiply_add<Scalar>(state, slab.right[0], x, 1);
-      sum.middleRows(top, slab.size) -= node.weight / node.t * x.matrix().topLeftCorner(slab.size, b.cols());
+      sum.middleRows(top, slab.size) -=
+          node.weight / node.t * x.matrix().topLeftCorner(slab.size, b.cols());
     }
   }
 

@@ -26,7 +26,8 @@ std::optional<Scalar> common_extra(const Root<Scalar>& root) {
 /// log(Δ + Z Zᵀ) − log Δ as a sum over quadrature nodes. By Woodbury's identity each is
 /// D Z (I + t Zᵀ D Z)⁻¹ Zᵀ D, with D = ((1 − t) I + t Δ)⁻¹.
 template <SupportedScalar Scalar>
-std::vector<LowRankTerm<Scalar>> woodbury_terms(const MatrixX<Scalar>& z, const VectorX<Scalar>& extra) {
+std::vector<LowRankTerm<Scalar>> woodbury_terms(const MatrixX<Scalar>& z,
+                                                const VectorX<Scalar>& extra) {
   const Scalar centre = std::sqrt(extra.minCoeff()) * std::sqrt(extra.maxCoeff() + z.squaredNorm());
   const auto make_term = [&](const LogNode<Scalar>& node) {
     const VectorX<Scalar> scales = (node.rest * centre + node.t * extra.array()).inverse();

@@ -23,7 +23,8 @@ class SlabCholesky {
   };
 
   explicit SlabCholesky(Root<Scalar> root)
-      : root_(std::move(root)), remaining_(Matrix::Identity(root_.columns.cols(), root_.columns.cols())) {}
+      : root_(std::move(root)),
+        remaining_(Matrix::Identity(root_.columns.cols(), root_.columns.cols())) {}
 
   Step next(Index size) {
     const Matrix left = root_.columns.middleRows(first_, size);
@@ -50,7 +51,8 @@ inline constexpr Index slab_size = 32;
 template <SupportedScalar Scalar>
 Selection<Scalar> wide_cholesky_log(const Root<Scalar>& root, const Keep& keep) {
   const Index p = root.columns.rows();
-  const Scalar centre = std::sqrt(std::sqrt(root.extra.minCoeff()) * std::sqrt(root.diagonal().maxCoeff()));
+  const Scalar centre =
+      std::sqrt(std::sqrt(root.extra.minCoeff()) * std::sqrt(root.diagonal().maxCoeff()));
   SlabCholesky<Scalar> cholesky(root);
   Semiseparable<Scalar> factor;
   VectorX<Scalar> diagonal(p);

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <logcov/estimate/baselines/lasso.hpp>
+#include <logcov/estimate/baselines/matrix_covariance.hpp>
+#include <logcov/estimate/penalty_search.hpp>
+
+namespace logcov {
+namespace detail {
+
+/// Block coordinate ascent on the covariance W (Friedman, Hastie and Tibshirani 2008).
+///
+/// It works on correlations, with the units moved into the penalties, so bad scaling does no harm.
+/// W starts feasible and positive definite and stays so, even if the sample covariance is singular.
+template <SupportedScalar Scalar>
+class GraphicalLassoSolver {
+ public:
+  GraphicalLassoSolver(const TrainingSet<Scalar>& set, const EstimateOptions& options)
+      : ridge_(options.ridge.value_or(0)),
+        tolerance_(std::max(static_cast<Scalar>(options.tolerance), 16 * epsilon<Scalar>)),
+        max_iterations_(options.max_iterations),
+        weights_(set.variances().cwiseSqrt().cwiseInverse()),
+        S_(set.pilot(ridge_)),
+        W_(Matrix::Identity(S_.rows(), S_.rows())),
+        betas_(Matrix::Zero(S_.rows(), S_.rows())),
+        precision_(W_) {
+    S_.diagonal().setZero();
+    largest_ = last_ = S_.cwiseAbs().maxCoeff();
+    S_ = weights_.asDiagonal() * S_ * weights_.asDiagonal();
+    S_.diagonal().setOnes();
+  }
+
+  [[nodiscard]] double largest_penalty() const { return static_cast<double>(largest_); }
+  [[nodiscard]] double ridge() const { return ridge_; }
+
+  [[nodiscard]] MatrixCovariance<Scalar> model() const {
+    return MatrixCovariance<Scalar>::from_precision(
+        Matrix(weights_.asDiagonal() * precision_ * weights_.asDiagonal()));
+  }
+
+  Convergence solve(double requested) {
+    const auto penalty = static_cast<Scalar>(requested);
+    if (penalty == 0) cholesky(S_, "without a penalty, the sample covariance");
+    // The last solution, drawn towards S, is feasible for the smaller penalty.
+    if (penalty < last_) W_ = S_ + penalty / last_ * (W_ - S_);
+    last_ = penalty;
+    Scalar target = tolerance_;
+    Scalar change = 1;
+    Index sweeps = 0;
+    while (sweeps < max_iterations_ && target >= epsilon<Scalar>) {
+      ++sweeps;
+      change = sweep(std::max(target / 4, std::min<Scalar>(change / 64, Scalar{1} / 1024)));
+      if (change > target) continue;
+      if (duality_gap() <= tolerance_) return {true, sweeps};
+      target /= 8;
+    }
+    // Out of iterations: W itself is positive definite, though its inverse is not sparse.
+    if (std::isinf(duality_gap()))
+      precision_ = column_gram(lower_inverse(cholesky(W_, "the graphical lasso's iterate")), true);
+    return {false, sweeps};
+  }
+
+ private:
+  using Matrix = MatrixX<Scalar>;
+  using Vector = VectorX<Scalar>;
+
+  /// Updates each column in turn, and returns the largest change.
+  Scalar sweep(Scalar accuracy) {
+    Scalar change = 0;
+    for (Index j = 0; j < S_.cols(); ++j) {
+      Vector penalties = last_ * weights_(j) * weights_;
+      penalties(j) = infinity<Scalar>;
+      Vector beta = betas_.col(j);
+      // An error beyond the variance that the column leaves unexplained could cost definiteness.
+      for (Scalar allowed = accuracy; allowed >= epsilon<Scalar> / 16; allowed /= 16) {
+        Vector fitted = lasso_.solve(W_, S_.col(j), penalties, beta, allowed);
+        const Scalar unexplained = 1 - fitted.dot(beta);
+        if (!(unexplained > std::max(8 * allowed, 64 * epsilon<Scalar>))) continue;
+        fitted(j) = 1;
+        change = std::max(change, (fitted - W_.col(j)).cwiseAbs().maxCoeff());
+        W_.col(j) = fitted;
+        W_.row(j) = fitted.transpose();
+        betas_.col(j) = beta;
+        precision_.col(j) = -beta / unexplained;
+        precision_(j, j) = 1 / unexplained;
+        break;
+      }
+    }
+    return change;
+  }
+
+  /// Symmetrizes the precision, and returns the gap for each variable: infinite if it is
+  /// indefinite.
+  Scalar duality_gap() {
+    precision_ = (precision_ + transposed(precision_)) / 2;
+    const Cholesky<Scalar> primal = try_cholesky(precision_);
+    const Cholesky<Scalar> dual = try_cholesky(W_);
+    if (primal.failed >= 0 || dual.failed >= 0) return infinity<Scalar>;
+    Scalar gap = 0;
+    for (Index j = 0; j < S_.cols(); ++j) {
+      const Scalar size =
+          precision_.col(j).cwiseAbs().dot(weights_) - precision_(j, j) * weights_(j);
+      gap += S_.col(j).dot(precision_.col(j)) - 1 + last_ * weights_(j) * size -
+             2 * std::log(primal.factor(j, j) * dual.factor(j, j));
+    }
+    return std::abs(gap) / static_cast<Scalar>(S_.cols());
+  }
+
+  double ridge_;
+  Scalar tolerance_;
+  Index max_iterations_;
+  Vector weights_;
+  Matrix S_;
+  Matrix W_;
+  Matrix betas_;
+  Matrix precision_;
+  Scalar largest_;
+  Scalar last_;
+  Lasso<Scalar> lasso_;
+};
+
+}  // namespace detail
+
+/// The graphical lasso: the Θ that minimizes −log det Θ + tr(S Θ) + λ Σ |Θ(i, j)| over i ≠ j.
+///
+/// λ is `options.penalty`, or is tuned along a warm-started path. The result is always positive
+/// definite; `converged()` says whether its last sweep and duality gap were within the tolerance.
+template <MatrixExpression Data>
+Fit<MatrixCovariance<typename Data::Scalar>> graphical_lasso(const Data& X,
+                                                             const EstimateOptions& options = {}) {
+  using Scalar = typename Data::Scalar;
+  return detail::fit_penalized<detail::GraphicalLassoSolver<Scalar>, Scalar>(X, options);
+}
+
+}  // namespace logcov

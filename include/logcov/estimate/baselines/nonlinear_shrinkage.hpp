@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cmath>
+#include <complex>
+#include <logcov/estimate/baselines/shrinkage.hpp>
+#include <numbers>
+
+namespace logcov {
+namespace detail {
+
+/// ∫ k(t) / (t − x − i0) dt for the Epanechnikov kernel k of unit variance: its real part is π
+/// times the Hilbert transform, and its imaginary part is π k(x).
+inline std::complex<double> epanechnikov_transform(double x) {
+  const double edge = std::sqrt(5.0);
+  // Far from the kernel the closed form cancels, and its moments 1, 1, 15/7 and 125/21 take over.
+  if (const double u = 1 / (x * x); std::abs(x) > 50)
+    return -(1 + u * (1 + u * (15.0 / 7 + u * 125 / 21))) / x;
+  const double parabola = 3 / (4 * edge) * (1 - x * x / 5);
+  const double logarithm = std::abs(x) == edge ? 0 : std::log(std::abs((edge - x) / (edge + x)));
+  return {parabola * logarithm - 0.3 * x, std::numbers::pi * std::max(parabola, 0.0)};
+}
+
+template <SupportedScalar Scalar>
+Fit<SpectralCovariance<Scalar>> shrink_nonlinearly(const MatrixX<Scalar>& X,
+                                                   const EstimateOptions& options) {
+  const TrainingSet<Scalar> set = spectral_set(X, options);
+  const Index n = set.rows() - 1;
+  if (n < 12)
+    fail("X has ", set.rows(),
+         " rows, too few for nonlinear shrinkage: pass at least 13, or use ledoit_wolf");
+  const SampleSpectrum<Scalar> spectrum(set, false);
+  const VectorX<Scalar>& values = spectrum.values();
+  if (!(values.minCoeff() > 0)) {
+    fail<NotPositiveDefinite>(
+        "some columns of X are combinations of others, which nonlinear shrinkage ",
+        "does not allow: drop them, or use ledoit_wolf");
+  }
+  const double bandwidth = 1 / std::cbrt(static_cast<double>(n));
+  // The Stieltjes transform of the smoothed sample spectrum.
+  const auto transform = [&](double point) {
+    std::complex<double> sum = 0;
+    for (const Scalar value : values) {
+      const double width = bandwidth * static_cast<double>(value);
+      sum += epanechnikov_transform((point - static_cast<double>(value)) / width) / width;
+    }
+    return sum / static_cast<double>(values.size());
+  };
+  const bool singular = values.size() < set.dimension();
+  const double ratio =
+      static_cast<double>(set.dimension()) / static_cast<double>(singular ? values.size() : n);
+  VectorX<Scalar> shrunk = values;
+  for (Scalar& value : shrunk) {
+    const std::complex<double> scaled =
+        static_cast<double>(value) * transform(static_cast<double>(value));
+    value /= static_cast<Scalar>(std::norm(singular ? scaled : 1 - ratio - ratio * scaled));
+  }
+  const auto rest = static_cast<Scalar>(singular ? 1 / ((ratio - 1) * transform(0).real()) : 0);
+  return make_fit(spectrum.with_values(std::move(shrunk), rest), set, {}, options);
+}
+
+}  // namespace detail
+
+/// The analytical nonlinear shrinkage of Ledoit and Wolf (2020): each sample eigenvalue moves by
+/// its own amount, from a kernel estimate of their density. It needs 13 rows, and has nothing to
+/// tune.
+template <MatrixExpression Data>
+Fit<SpectralCovariance<typename Data::Scalar>> nonlinear_shrinkage(
+    const Data& X, const EstimateOptions& options = {}) {
+  return detail::shrink_nonlinearly<typename Data::Scalar>(X, options);
+}
+
+}  // namespace logcov

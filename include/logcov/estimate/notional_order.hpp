@@ -1,0 +1,43 @@
+#pragma once
+
+#include <logcov/estimate/training_set.hpp>
+#include <vector>
+
+namespace logcov {
+
+/// An order for the triangular scales when no causal one is known: next comes the variable with the
+/// least variance left by those before it.
+///
+/// It is notional. It is the causal order only if the true residual variances are about equal in
+/// the data's own units (Chen, Drton and Wang 2019), so draw no causal conclusion from a fit that
+/// uses it. With no more rows than variables it works on the pilot with the paper's ridge, in O(p³)
+/// time.
+template <MatrixExpression Data>
+std::vector<Index> notional_order(const Data& X) {
+  using Scalar = typename Data::Scalar;
+  const MatrixX<Scalar>& data = X;
+  const EstimateOptions options{.standardize = false};
+  detail::require_data(data, options);
+  const Index p = data.cols();
+  detail::require_dense_memory<Scalar>(p, 3, options.memory_limit, "give an order");
+  const MatrixX<Scalar> S = detail::TrainingSet<Scalar>(data, options)
+                                .pilot(data.rows() > p ? 0 : detail::paper_ridge(data.rows(), p));
+  // Cholesky's method, pivoting on the smallest diagonal entry.
+  MatrixX<Scalar> factor = MatrixX<Scalar>::Zero(p, p);
+  VectorX<Scalar> left = S.diagonal();
+  std::vector<Index> order(detail::to_size(p));
+  for (Index k = 0; k < p; ++k) {
+    Index& next = detail::at(order, k);
+    const Scalar variance = left.minCoeff(&next);
+    if (variance > 16 * detail::epsilon<Scalar> * S(next, next)) {
+      factor.col(k) =
+          (S.col(next) - factor.leftCols(k) * VectorX<Scalar>(factor.row(next).head(k))) /
+          std::sqrt(variance);
+      left -= factor.col(k).cwiseAbs2();
+    }
+    left(next) = detail::infinity<Scalar>;
+  }
+  return order;
+}
+
+}  // namespace logcov
