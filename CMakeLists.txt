@@ -1,5 +1,7 @@
 cmake_minimum_required(VERSION 3.21)
-project(logcov VERSION 1.0.0 LANGUAGES CXX
+file(STRINGS include/logcov/support/version.hpp version_line REGEX "library_version")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" logcov_version "${version_line}")
+project(logcov VERSION ${logcov_version} LANGUAGES CXX
         DESCRIPTION "Covariance matrices that are sparse after a matrix logarithm")
 
 option(LOGCOV_BUILD_EXAMPLES "Build the logcov program" ${PROJECT_IS_TOP_LEVEL})

@@ -1,4 +1,43 @@
-add_library(logcov_precompiled STATIC EXCLUDE_FROM_ALL common/precompiled/kernels.cpp
-                                                       common/precompiled/models.cpp)
-target_link_libraries(logcov_precompiled PUBLIC logcov_settings)
-target_compile_options(logcov_precompiled PRIVATE "$<$<AND:${gnu_like},$<CONFIG:Release>>:-O2>")
+# The heavy templates, compiled once for all of the project's programs.
+add_library(logcov_kernels OBJECT EXCLUDE_FROM_ALL common/precompiled/kernels.cpp
+            common/precompiled/models.cpp common/precompiled/solvers.cpp)
+target_link_libraries(logcov_kernels PUBLIC logcov_settings)
+logcov_optimize(logcov_kernels)
+
+add_library(logcov_estimators STATIC EXCLUDE_FROM_ALL common/precompiled/estimators.cpp)
+target_link_libraries(logcov_estimators PUBLIC logcov_settings)
+logcov_compile_quickly(logcov_estimators)
+
+# Files, tables and pictures. None of it needs Eigen.
+add_library(logcov_common STATIC EXCLUDE_FROM_ALL common/files.cpp common/text.cpp common/progress.cpp
+            common/svg.cpp common/heat_map.cpp common/line_chart.cpp
+            common/table/encoding.cpp common/table/records.cpp common/table/cells.cpp
+            common/table/layout.cpp common/table/columns.cpp common/table/table.cpp)
+target_link_libraries(logcov_common PUBLIC logcov_settings)
+logcov_optimize(logcov_common)
+set_target_properties(logcov_common PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_definitions(logcov_common PUBLIC LOGCOV_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+find_package(CLI11 QUIET)
+find_package(nlohmann_json QUIET)
+if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
+  message(STATUS "The logcov program needs CLI11 and nlohmann/json (Debian: libcli11-dev, "
+                 "nlohmann-json3-dev), so it is left out")
+  return()
+endif()
+
+logcov_add_program(logcov_cli cli/main.cpp cli/arguments.cpp cli/stored_model.cpp cli/storing.cpp
+                   cli/fitting.cpp cli/summary.cpp cli/report.cpp cli/fit_command.cpp
+                   cli/paths_command.cpp cli/score_command.cpp cli/classify_command.cpp)
+target_link_libraries(logcov_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
+set_source_files_properties(cli/arguments.cpp cli/stored_model.cpp PROPERTIES
+                            SKIP_UNITY_BUILD_INCLUSION ON)
+set_target_properties(logcov_cli PROPERTIES OUTPUT_NAME logcov EXCLUDE_FROM_ALL OFF)
+
+# The short programs. Each is what a user would write; the forced include only shares the
+# precompiled templates with it.
+add_custom_target(logcov_examples)
+foreach(name quickstart smoking marks glucose own_optimizer leukemia)
+  logcov_add_example(${name} ${name}.cpp)
+  add_dependencies(logcov_examples ${name})
+endforeach()

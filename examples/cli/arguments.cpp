@@ -1,0 +1,205 @@
+#include <CLI/CLI.hpp>
+#include <logcov/support/version.hpp>
+#include <map>
+
+#include "cli/request.hpp"
+
+namespace logcov::app {
+namespace {
+
+constexpr const char* examples = R"(Examples:
+  logcov fit data.csv                         a tuned fit, summarized
+  logcov fit data.csv --print precision       the inverse covariance as CSV
+  logcov fit data.csv --scale best --report report.html --save model.json
+  logcov fit covariance.csv --sample-size 88  from a published covariance matrix
+  logcov compare data.csv                     which scale predicts best
+  logcov paths data.csv --from dose --to outcome
+  logcov score model.json new-rows.csv
+  logcov classify genes.csv --transpose
+
+Run 'logcov COMMAND --help' for a command's flags.)";
+
+/// A flag with one of a few words as its value.
+template <class Value, class Target>
+void add_choice(CLI::App& app, const std::string& flag, Target& target,
+                const std::map<std::string, Value>& choices, const std::string& help) {
+  std::vector<std::string> words;
+  words.reserve(choices.size());
+  for (const auto& choice : choices) words.push_back(choice.first);
+  app.add_option_function<std::string>(
+         flag, [&target, choices](const std::string& word) { target = choices.at(word); }, help)
+      ->check(CLI::IsMember(words));
+}
+
+void add_word(CLI::App& app, const std::string& flag, std::string& target,
+              const std::vector<std::string>& words, const std::string& help) {
+  app.add_option(flag, target, help)->check(CLI::IsMember(words));
+}
+
+template <class Number>
+void add_optional(CLI::App& app, const std::string& flag, std::optional<Number>& target,
+                  const std::string& help) {
+  app.add_option_function<Number>(
+      flag, [&target](Number value) { target = value; }, help);
+}
+
+void add_names(CLI::App& app, const std::string& flag, std::vector<std::string>& target,
+               const std::string& help) {
+  app.add_option(flag, target, help)->allow_extra_args(false)->type_name("A,B,...");
+}
+
+void add_reading(CLI::App& command, Request& request) {
+  CLI::App& app = *command.add_option_group("Reading", "What is not given is detected.");
+  ReadOptions& reading = request.reading;
+  const std::map<std::string, bool> yes_no{{"yes", true}, {"no", false}};
+  add_names(app, "--columns", reading.columns, "Use only these variables, in this order");
+  add_names(app, "--drop", reading.drop, "Leave these variables out");
+  app.add_flag("--transpose", reading.transpose, "The variables are in rows");
+  add_choice<bool>(app, "--missing", reading.drop_missing, {{"error", false}, {"drop-rows", true}},
+                   "What to do about empty cells, NA and NaN (default: error)");
+  add_choice<char>(
+      app, "--separator", reading.separator,
+      {{"comma", ','}, {"semicolon", ';'}, {"tab", '\t'}, {"space", ' '}, {"bar", '|'}},
+      "What separates the fields");
+  add_choice<char>(app, "--decimal", reading.decimal, {{"point", '.'}, {"comma", ','}},
+                   "The decimal mark");
+  add_word(app, "--encoding", reading.encoding, {"utf-8", "utf-16le", "utf-16be", "windows-1252"},
+           "The file's encoding");
+  add_choice<bool>(app, "--header", reading.header, yes_no, "Whether the table starts with names");
+  add_choice<bool>(app, "--row-names", reading.row_names, yes_no,
+                   "Whether the first column names the rows");
+  app.add_option("--skip", reading.skip, "Pass over this many lines first")
+      ->check(CLI::NonNegativeNumber);
+}
+
+CLI::App& add_fitting(CLI::App& command, Request& request) {
+  CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
+  add_optional(app, "--threshold", request.threshold, "Coefficients up to this size become 0");
+  add_optional(app, "--edges", request.edges,
+               "Instead of a threshold: keep at most this many edges");
+  add_optional(app, "--ridge", request.ridge, "Start from (S + R diag S) / (1 + R)");
+  add_optional(app, "--penalty", request.penalty,
+               "The penalty of a penalized scale or the graphical lasso");
+  add_optional(app, "--block-threshold", request.block_threshold,
+               "For bt: the threshold within blocks");
+  add_word(app, "--rule", request.rule, {"hard", "soft", "scad"},
+           "How coefficients are thresholded (hard if --threshold is given)");
+  app.add_flag("!--no-standardize", request.standardize, "Fit in the data's own units");
+  app.add_flag("!--no-refit", request.refit,
+               "Keep the diagonal part as it was before thresholding");
+  add_names(app, "--order", request.order,
+            "The variables from first to last, or 'notional' to find an order from the data");
+  app.add_option("--blocks", request.blocks,
+                 "For bt: blocks of names, earliest first, as 'A,B;C;D,E', or sizes, as 2,1,2");
+  app.add_option("--folds", request.folds, "Folds of cross-validation (default: 5)");
+  app.add_option("--seed", request.seed, "Fixes the folds (default: 0)")
+      ->check(CLI::NonNegativeNumber);
+  add_word(app, "--storage", request.storage, {"dense", "sparse"}, "Override the choice by shape");
+  add_optional(app, "--memory-limit", request.memory_limit,
+               "Refuse work that needs more MB than this (default: 8000)");
+  return app;
+}
+
+void add_scale(CLI::App& fitting, Request& request, const std::string& choices) {
+  fitting.add_option("--scale", request.scale, choices + " (default: ltu, or bt with --blocks)");
+}
+
+void add_sample_size(CLI::App& command, Request& request) {
+  add_optional(command, "--sample-size", request.sample_size,
+               "FILE is a covariance matrix, from this many rows");
+}
+
+void add_results(CLI::App& command, Request& request) {
+  add_sample_size(command, request);
+  command.add_option("--report", request.report, "Write a self-contained HTML report")
+      ->type_name("FILE.html");
+  command.add_option("--save", request.save, "Save the model")->type_name("FILE.json");
+}
+
+CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& purpose,
+                      const std::string& example) {
+  return *app.add_subcommand(name, purpose)->footer("Example: logcov " + name + " " + example);
+}
+
+void add_file(CLI::App& command, Request& request, const std::string& what) {
+  command.add_option("FILE", request.file, what + ", or - for standard input")->required();
+  add_reading(command, request);
+}
+
+}  // namespace
+
+std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
+  Request request;
+  CLI::App app("Covariance matrices that are sparse after a matrix logarithm.", "logcov");
+  app.set_version_flag("--version", "logcov " + std::string(library_version));
+  app.require_subcommand(1);
+
+  CLI::App& fit =
+      add_command(app, "fit", "Estimate a covariance", "data.csv --scale pd --print edges");
+  add_file(fit, request, "A table of observations, a saved model");
+  add_scale(add_fitting(fit, request), request,
+            "pd, o, lt, ltu, bt, best, or any method that compare lists");
+  add_word(fit, "--print", request.print, {"covariance", "precision", "L", "edges", "dot"},
+           "Write this alone to standard output");
+  add_results(fit, request);
+
+  CLI::App& compare =
+      add_command(app, "compare", "Rank the scales and baselines", "data.csv --report report.html");
+  add_file(compare, request, "A table of observations");
+  add_fitting(compare, request);
+  add_word(compare, "--print", request.print, {"ranking"},
+           "Write this alone to standard output, as CSV");
+  add_results(compare, request);
+
+  CLI::App& paths = add_command(app, "paths", "Trace one variable's effect on another",
+                                "data.csv --from dose --to outcome");
+  add_file(paths, request, "A table of observations, a saved model");
+  CLI::App& path_fitting = add_fitting(paths, request);
+  add_scale(path_fitting, request, "ltu, lt, bt or ltu-penalized");
+  add_sample_size(paths, request);
+  paths.add_option("--from", request.from, "The cause")->required()->type_name("NAME");
+  paths.add_option("--to", request.to, "The response")->required()->type_name("NAME");
+  paths.add_option("--top", request.top, "How many paths to list (default: 5)")
+      ->check(CLI::Range(0, 10000));
+  paths.add_flag("--standardized", request.standardized_effects,
+                 "Give effects in standard deviations");
+  add_word(paths, "--print", request.print, {"effects"},
+           "Write this alone to standard output, as CSV");
+
+  CLI::App& score =
+      add_command(app, "score", "Score rows under a saved model", "model.json new-rows.csv");
+  score.add_option("MODEL", request.model_file, "A model saved with --save")->required();
+  add_file(score, request, "A table with the model's variables");
+  add_word(score, "--print", request.print, {"rows"},
+           "Write each row's scores to standard output, as CSV");
+
+  CLI::App& classify = add_command(app, "classify", "Linear discriminant analysis",
+                                   "train.csv --label species --test new.csv");
+  add_file(classify, request, "A table of labelled observations");
+  add_scale(add_fitting(classify, request), request,
+            "pd, o, lt, ltu, bt, or any method that compare lists");
+  classify
+      .add_option("--label", request.reading.label,
+                  "The column of classes; with --transpose they are the header")
+      ->type_name("NAME");
+  classify
+      .add_option("--test", request.test_file,
+                  "Write these rows' classes as CSV, instead of a cross-validated error")
+      ->type_name("FILE");
+
+  app.footer(examples);
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::ParseError& error) {
+    status = app.exit(error) == 0 ? 0 : 2;
+    return {};
+  }
+  const CLI::App& chosen = *app.get_subcommands()[0];
+  request.command = chosen.get_name();
+  request.has_fitting_flags =
+      &chosen != &score && chosen.get_option_group("Fitting")->count_all() > 0;
+  request.reading.symmetric = request.sample_size.has_value();
+  return request;
+}
+
+}  // namespace logcov::app

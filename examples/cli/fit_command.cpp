@@ -1,0 +1,123 @@
+#include <filesystem>
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/fitting.hpp"
+#include "cli/report.hpp"
+#include "cli/storing.hpp"
+#include "cli/summary.hpp"
+#include "common/failure.hpp"
+#include "common/files.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+namespace {
+
+/// `row(i)` gives one row at a time, so that a sparse matrix is never held whole.
+void print_matrix(const std::vector<std::string>& names,
+                  const std::function<Eigen::VectorXd(Index)>& row) {
+  std::string line = "variable";
+  for (const std::string& name : names) line.append(",").append(csv_field(name));
+  std::cout << line << '\n';
+  for (Index i = 0; i < std::ssize(names); ++i) {
+    line = csv_field(detail::at(names, i));
+    const Eigen::VectorXd values = row(i);
+    for (const double value : std::span(values.data(), names.size()))
+      line.append(",").append(exact(value));
+    std::cout << line << '\n';
+  }
+}
+
+[[noreturn]] void refuse_without_logarithm(const Result& result, const std::string& what) {
+  refuse("--print ", what, " needs a log scale, and this fit (", result.method,
+         ") has none: print the precision, or choose --scale ltu");
+}
+
+void print_logarithm(const Result& result) {
+  Eigen::SparseMatrix<double> by_rows;
+  if (!visit_log_scale(result.fit, [&by_rows](const auto& typed) {
+        by_rows = typed.model().sparse_L().transpose();
+      })) {
+    refuse_without_logarithm(result, "L");
+  }
+  const std::vector<Index>& order = result.fit.order();
+  const std::vector<Index> places = detail::inverse_permutation(order);
+  print_matrix(result.names, [&](Index i) {
+    Eigen::VectorXd row = Eigen::VectorXd::Zero(by_rows.rows());
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(by_rows, detail::at(places, i)); entry;
+         ++entry) {
+      row(detail::at(order, entry.row())) = entry.value();
+    }
+    return row;
+  });
+}
+
+void print_edges(const Result& result, const std::string& form) {
+  const auto edges = ranked_edges(result.fit);
+  if (!edges) refuse_without_logarithm(result, form);
+  if (form == "dot") {
+    std::cout << to_dot(*edges, result.names);
+    return;
+  }
+  std::cout << "from,to,weight,type\n";
+  for (const Edge& edge : *edges) {
+    std::cout << csv_field(result.name(edge.from)) << ',' << csv_field(result.name(edge.to)) << ','
+              << exact(edge.weight) << (edge.directed ? ",directed\n" : ",undirected\n");
+  }
+}
+
+void print_ranking(const Comparison<double>& comparison, bool as_csv) {
+  if (!as_csv) {
+    std::cout << "Held-out log-likelihood for each row and variable, best first:\n"
+              << aligned(ranking_table(comparison));
+    for (const std::string& failure : ranking_failures(comparison))
+      std::cout << "Not ranked, " << failure << '\n';
+    std::cout
+        << "\nA method that is behind by less than two standard errors (s.e.) is not clearly "
+           "worse.\n"
+        << "To fit one, give its name to 'logcov fit --scale'; for (raw), add --no-standardize.\n";
+    return;
+  }
+  std::cout << "method,log_likelihood,standard_error,parameters\n";
+  for (const ComparisonRow<double>& row : comparison.rows) {
+    if (!row.failure.empty()) continue;
+    std::cout << csv_field(row.name) << ',' << exact(row.log_likelihood) << ','
+              << exact(row.standard_error) << ',' << row.fit.value().parameter_count() << '\n';
+  }
+}
+
+}  // namespace
+
+void run_fit(const Request& request) {
+  for (const std::string& output : {request.report, request.save}) {
+    if (!output.empty()) require_writable(output, request.file);
+  }
+  if (!request.save.empty() && !request.report.empty() &&
+      std::filesystem::weakly_canonical(std::filesystem::absolute(request.save)) ==
+          std::filesystem::weakly_canonical(std::filesystem::absolute(request.report))) {
+    refuse("--save and --report name the same file: give each its own");
+  }
+  const Result result = obtain_result(request);
+  if (!request.save.empty()) write_file(request.save, to_json(store(result)));
+  if (!request.report.empty()) {
+    const std::string source = request.file == "-"
+                                   ? "standard input"
+                                   : std::filesystem::path(request.file).filename().string();
+    write_file(request.report, html_report(result, source));
+  }
+  if (request.command == "compare") {
+    print_ranking(result.comparison.value(), !request.print.empty());
+  } else if (request.print.empty()) {
+    std::cout << summarize(result);
+  } else if (request.print == "L") {
+    print_logarithm(result);
+  } else if (request.print == "edges" || request.print == "dot") {
+    print_edges(result, request.print);
+  } else {
+    const Eigen::MatrixXd matrix =
+        request.print == "covariance" ? result.fit.covariance() : result.fit.precision();
+    print_matrix(result.names, [&matrix](Index i) -> Eigen::VectorXd { return matrix.col(i); });
+  }
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,82 @@
+#include <iostream>
+
+#include "cli/commands.hpp"
+#include "cli/fitting.hpp"
+#include "cli/summary.hpp"
+#include "common/failure.hpp"
+#include "common/table/columns.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+namespace {
+
+Index find_variable(const Result& result, const std::string& name, const char* flag) {
+  const std::vector<std::size_t> places = find_names(result.names, {name}, flag);
+  if (places.size() != 1) refuse(flag, " names ", places.size(), " variables: give one");
+  return static_cast<Index>(places[0]);
+}
+
+void print_effects(const PathEffects<double>& effect) {
+  constexpr Index most_lengths = 8;
+  std::cout << aligned(
+      {{"direct", rounded(effect.direct, 5), "the regression coefficient"},
+       {"total", rounded(effect.total, 5), "over all paths"},
+       {"discounted", rounded(effect.discounted, 5), "a path of length l counts 1/l"}});
+  TextTable lengths;
+  for (Index l = 1; l < std::min(most_lengths + 1, effect.by_length.size()); ++l) {
+    lengths.push_back({std::to_string(l), rounded(effect.by_length(l), 5)});
+  }
+  if (const Index longer = effect.by_length.size() - 1 - most_lengths; longer > 0) {
+    lengths.push_back({"longer", rounded(effect.by_length.tail(longer).sum(), 5)});
+  }
+  std::cout << (lengths.empty() ? "\nNo directed path joins them in this fit.\n"
+                                : "\nBy path length:\n")
+            << aligned(lengths);
+}
+
+void print_paths(const Result& result, const std::vector<Path<double>>& paths) {
+  TextTable table;
+  for (const Path<double>& path : paths) {
+    std::string route;
+    for (const Index node : path.nodes)
+      route += (route.empty() ? "" : " -> ") + shortened(result.name(node), 30);
+    table.push_back({route, rounded(path.effect, 5)});
+  }
+  if (!table.empty()) std::cout << "\nThe strongest paths:\n" << aligned(table);
+}
+
+}  // namespace
+
+void run_paths(const Request& request) {
+  const Result result = obtain_result(request);
+  const Index from = find_variable(result, request.from, "--from");
+  const Index to = find_variable(result, request.to, "--to");
+  const Units units = request.standardized_effects ? Units::standardized : Units::data;
+  const bool directed = visit_directed(result.fit, [&](const auto& fit) {
+    const std::vector<Index> places = detail::inverse_permutation(fit.order());
+    if (detail::at(places, from) >= detail::at(places, to)) {
+      refuse(listed({request.from}), " does not come before ", listed({request.to}),
+             " in the order of the variables, so no path leads ",
+             "from it: swap them, or give --order");
+    }
+    const PathEffects<double> effect = path_effects(fit, from, to, units);
+    if (!request.print.empty()) {
+      std::cout << "from,to,direct,total,discounted\n"
+                << csv_field(request.from) << ',' << csv_field(request.to) << ','
+                << exact(effect.direct) << ',' << exact(effect.total) << ','
+                << exact(effect.discounted) << '\n';
+      return;
+    }
+    std::cout << describe(result)[1] << "\n\nThe effect of " << shortened(request.from) << " on "
+              << shortened(request.to)
+              << (request.standardized_effects ? ", in standard deviations:\n"
+                                               : ", in the data's units:\n");
+    print_effects(effect);
+    if (request.top > 0) print_paths(result, strongest_paths(fit, from, to, request.top, units));
+  });
+  if (!directed)
+    refuse("paths need arrows, and this fit (", result.method,
+           ") has none: use --scale ltu, lt or bt");
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/table/table.hpp"
+
+namespace logcov::app {
+
+/// A parsed command line. Empty means that the flag was not given.
+struct Request {
+  std::string command;
+  std::string file;
+  std::string model_file;  ///< For `score`.
+  ReadOptions reading;
+  std::optional<std::int64_t> sample_size;
+
+  std::string scale;
+  std::optional<double> threshold;
+  std::optional<double> block_threshold;
+  std::optional<double> ridge;
+  std::optional<double> penalty;
+  std::optional<std::int64_t> edges;
+  std::string rule;
+  bool standardize = true;
+  bool refit = true;
+  std::vector<std::string> order;
+  std::string blocks;
+  std::int64_t folds = 5;
+  std::uint64_t seed = 0;
+  std::string storage;
+  std::optional<double> memory_limit;  ///< In MB.
+  bool has_fitting_flags = false;
+
+  std::string print;
+  std::string report;
+  std::string save;
+  std::string from;
+  std::string to;
+  std::int64_t top = 5;
+  bool standardized_effects = false;
+  std::string test_file;
+};
+
+/// Parses the command line. If it gives no request, the help, the version or an error has been
+/// printed, and `status` is the exit code.
+std::optional<Request> parse_arguments(int argc, char** argv, int& status);
+
+}  // namespace logcov::app

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "common/precompiled/estimators.hpp"
+
+namespace logcov::app {
+
+/// A fit with its variables' names.
+struct Result {
+  std::string method;
+  std::vector<std::string> names;
+  AnyFit<> fit;
+  std::optional<Comparison<double>> comparison{};
+
+  [[nodiscard]] const std::string& name(Index variable) const {
+    return detail::at(names, variable);
+  }
+};
+
+/// Calls visit(typed fit) if the model is one of `Models`. Returns whether it was.
+template <CovarianceModel... Models, class Visit>
+bool visit_as(const AnyFit<>& fit, const Visit& visit) {
+  const auto attempt = [&visit](const auto& typed) {
+    if (typed) visit(*typed);
+    return typed.has_value();
+  };
+  return (attempt(fit_cast<Models>(fit)) || ...);
+}
+
+template <class Visit>
+bool visit_log_scale(const AnyFit<>& fit, const Visit& visit) {
+  return visit_as<Sigma_pd<>, Sigma_o<>, Sigma_lt<>, Sigma_ltu<>, Sigma_bt<>>(fit, visit);
+}
+
+template <class Visit>
+bool visit_directed(const AnyFit<>& fit, const Visit& visit) {
+  return visit_as<Sigma_lt<>, Sigma_ltu<>, Sigma_bt<>>(fit, visit);
+}
+
+/// The edges of a log scale, strongest first.
+inline std::optional<std::vector<Edge>> ranked_edges(const AnyFit<>& fit) {
+  std::optional<std::vector<Edge>> found;
+  if (visit_log_scale(fit, [&found](const auto& typed) { found = edges(typed); })) {
+    std::stable_sort(found->begin(), found->end(), [](const Edge& a, const Edge& b) {
+      return std::abs(a.weight) > std::abs(b.weight);
+    });
+  }
+  return found;
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,164 @@
+#include "cli/stored_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <nlohmann/json.hpp>
+
+#include "common/failure.hpp"
+
+namespace logcov::app {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+// Each record lists its fields once, for reading and for writing.
+
+template <class Visit>
+void fields(StoredMatrix& matrix, const Visit& visit) {
+  visit("rows", matrix.rows);
+  visit("columns", matrix.columns);
+  visit("values", matrix.values);
+}
+
+template <class Visit>
+void fields(StoredSetting& setting, const Visit& visit) {
+  visit("threshold", setting.threshold);
+  visit("ridge", setting.ridge);
+  visit("penalty", setting.penalty);
+  visit("block_threshold", setting.block_threshold);
+  visit("rule", setting.rule);
+}
+
+template <class Visit>
+void fields(StoredPoint& point, const Visit& visit) {
+  visit("setting", point.setting);
+  visit("loss", point.loss);
+  visit("standard_error", point.standard_error);
+}
+
+template <class Visit>
+void fields(StoredModel& model, const Visit& visit) {
+  visit("method", model.method);
+  visit("variables", model.variables);
+  visit("mean", model.mean);
+  visit("scales", model.scales);
+  visit("order", model.order);
+  visit("rows", model.rows);
+  visit("setting", model.setting);
+  visit("converged", model.converged);
+  visit("iterations", model.iterations);
+  visit("kind", model.kind);
+  if (model.kind == "spectral") {
+    visit("deviations", model.deviations);
+    visit("eigenvalues", model.eigenvalues);
+    visit("remaining_eigenvalue", model.remaining_eigenvalue);
+    visit("eigenvectors", model.eigenvectors);
+  } else {
+    visit("sparse", model.sparse);
+    visit("blocks", model.blocks);
+    visit("matrix", model.matrix);
+    visit("inner", model.inner);
+  }
+  visit("tuning_curve", model.tuning_curve);
+}
+
+template <class T>
+concept List = std::same_as<T, std::vector<typename T::value_type>>;
+
+template <class T>
+concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
+
+/// JSON has no infinity, and writes null for it.
+template <class T>
+void write(Json& json, T& value) {
+  if constexpr (Plain<T>) {
+    json = value;
+  } else if constexpr (List<T>) {
+    json = Json::array();
+    for (auto& item : value) write(json.emplace_back(), item);
+  } else {
+    fields(value, [&json](const char* key, auto& field) { write(json[key], field); });
+  }
+}
+
+template <class T>
+void read(const Json& json, const char* name, T& value) {
+  const auto require = [name](bool fits) {
+    if (!fits)
+      refuse("the model's field '", name,
+             "' is missing or has the wrong type: the file is damaged, so save it again");
+  };
+  if constexpr (std::same_as<T, double>) {
+    require(json.is_number() || json.is_null());
+    value = json.is_null() ? HUGE_VAL : json.get<double>();
+  } else if constexpr (Plain<T>) {
+    require(std::same_as<T, bool>
+                ? json.is_boolean()
+                : (std::integral<T> ? json.is_number_integer() : json.is_string()));
+    value = json.get<T>();
+  } else if constexpr (List<T>) {
+    require(json.is_array());
+    for (const Json& item : json) read(item, name, value.emplace_back());
+  } else {
+    require(json.is_object());
+    fields(value, [&json](const char* key, auto& field) {
+      static const Json absent = Json::binary({});
+      const auto found = json.find(key);
+      read(found == json.end() ? absent : *found, key, field);
+    });
+  }
+}
+
+}  // namespace
+
+bool looks_like_json(std::string_view bytes) {
+  if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
+  bytes.remove_prefix(std::min(bytes.size(), bytes.find_first_not_of(" \t\r\n")));
+  const std::size_t next = bytes.find_first_not_of(" \t\r\n", 1);
+  return bytes.starts_with('{') &&
+         (next == std::string_view::npos || bytes[next] == '"' || bytes[next] == '}');
+}
+
+std::string to_json(const StoredModel& model) {
+  Json json{{"format", "logcov model"}, {"version", model_format_version}};
+  StoredModel copy = model;
+  write(json, copy);
+  // One field a line, so that the head of the file can be read.
+  std::string text;
+  for (const auto& field : json.items())
+    text += concatenate(text.empty() ? "{\n" : ",\n", "  \"", field.key(),
+                        "\": ", field.value().dump());
+  return text + "\n}\n";
+}
+
+StoredModel from_json(std::string_view text) {
+  if (!looks_like_json(text))
+    refuse("this is not a saved model: make one with 'logcov fit FILE --save model.json'");
+  const Json json = Json::parse(
+      text,
+      [](int depth, Json::parse_event_t, Json&) {
+        if (depth > 8)
+          refuse("the model file is nested too deeply: it is damaged, so save it again");
+        return true;
+      },
+      false);
+  if (json.is_discarded())
+    refuse("the model file is truncated or is not valid JSON: copy or save it again");
+  if (!json.contains("format") || json["format"] != "logcov model") {
+    refuse(
+        "this JSON file is not a logcov model: make one with 'logcov fit FILE --save model.json'");
+  }
+  std::int64_t version = 0;
+  read(json.value("version", Json()), "version", version);
+  if (version > model_format_version) {
+    refuse("the model has format version ", version, ", newer than this program's ",
+           model_format_version, ": upgrade logcov");
+  }
+  if (version < 1)
+    refuse("the model has format version ", version, ", which never existed: save it again");
+  StoredModel model;
+  read(json, "model", model);
+  return model;
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,98 @@
+#include "cli/summary.hpp"
+
+#include "common/failure.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+namespace {
+
+std::string describe_setting(const Setting& setting) {
+  constexpr std::array<const char*, 3> rules{"hard", "soft", "SCAD"};
+  std::string text;
+  const auto add = [&text](const std::string& name, double value) {
+    if (value > 0) text += concatenate(text.empty() ? "" : ", ", name, " ", rounded(value, 3));
+  };
+  add(concatenate(rules.at(static_cast<std::size_t>(setting.rule)), " threshold"),
+      setting.threshold);
+  add("threshold within blocks", setting.block_threshold);
+  add("penalty", setting.penalty);
+  add("ridge", setting.ridge);
+  return text;
+}
+
+std::string correlation_table(const Result& result) {
+  const Eigen::MatrixXd covariance = result.fit.covariance();
+  TextTable table{{"", "mean", "sd"}};
+  for (Index i = 0; i < covariance.rows(); ++i) {
+    table[0].push_back(shortened(result.name(i), 10));
+    table.push_back({shortened(result.name(i), 24), rounded(result.fit.mean()(i)),
+                     rounded(std::sqrt(covariance(i, i)))});
+    for (Index j = 0; j <= i; ++j) {
+      table.back().push_back(
+          fixed(covariance(i, j) / std::sqrt(covariance(i, i)) / std::sqrt(covariance(j, j)), 2));
+    }
+  }
+  return aligned(table);
+}
+
+}  // namespace
+
+std::vector<std::string> describe(const Result& result) {
+  const AnyFit<>& fit = result.fit;
+  const Index p = fit.dimension();
+  const std::string setting = describe_setting(fit.record().setting);
+  std::vector<std::string> lines{
+      concatenate(fit.record().rows, " rows of ", p, " variables, ",
+                  fit.scales().isOnes(0) ? "in their own units." : "standardized."),
+      concatenate("Scale: ", shortened(result.method, 100),
+                  setting.empty() ? "" : ", with " + setting,
+                  fit.tuning_curve().empty() ? "." : ", tuned by cross-validation."),
+      concatenate(fit.parameter_count(), " of ", p * (p + 1) / 2, " parameters are free.")};
+  if (!fit.is_positive_definite()) lines.emplace_back("This estimate is not positive definite.");
+  return lines;
+}
+
+TextTable ranking_table(const Comparison<double>& comparison) {
+  TextTable table{{"method", "log-likelihood", "behind", "s.e.", "parameters"}};
+  for (const ComparisonRow<double>& row : comparison.rows) {
+    if (!row.failure.empty()) continue;
+    table.push_back({row.name, fixed(row.log_likelihood, 4),
+                     fixed(comparison.rows[0].log_likelihood - row.log_likelihood, 4),
+                     fixed(row.standard_error, 4),
+                     std::to_string(row.fit.value().parameter_count())});
+  }
+  return table;
+}
+
+std::vector<std::string> ranking_failures(const Comparison<double>& comparison) {
+  std::vector<std::string> failures;
+  for (const ComparisonRow<double>& row : comparison.rows) {
+    if (!row.failure.empty()) failures.push_back(row.name + ": " + row.failure);
+  }
+  return failures;
+}
+
+std::string edge_label(const Result& result, const Edge& edge) {
+  return shortened(result.name(edge.from), 30) + (edge.directed ? " -> " : " -- ") +
+         shortened(result.name(edge.to), 30);
+}
+
+std::string summarize(const Result& result) {
+  constexpr Index most_shown = 10;
+  std::string text;
+  for (const std::string& line : describe(result)) text += line + '\n';
+  if (result.fit.dimension() <= most_shown)
+    text += "\nFitted correlations:\n" + correlation_table(result);
+  if (const auto edges = ranked_edges(result.fit); edges && !edges->empty()) {
+    TextTable table;
+    for (Index k = 0; k < std::min(most_shown, std::ssize(*edges)); ++k) {
+      table.push_back(
+          {edge_label(result, detail::at(*edges, k)), fixed(detail::at(*edges, k).weight, 3)});
+    }
+    text += concatenate("\nThe strongest of ", edges->size(), " edges on the log scale:\n",
+                        aligned(table));
+  }
+  return text;
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "cli/result.hpp"
+
+namespace logcov::app {
+
+using TextTable = std::vector<std::vector<std::string>>;
+
+/// A few sentences on the data, the method and its setting.
+std::vector<std::string> describe(const Result& result);
+
+/// The ranking with a heading row. Methods that failed have no row.
+TextTable ranking_table(const Comparison<double>& comparison);
+
+/// Why each of those failed.
+std::vector<std::string> ranking_failures(const Comparison<double>& comparison);
+
+std::string edge_label(const Result& result, const Edge& edge);
+
+/// The summary for a terminal.
+std::string summarize(const Result& result);
+
+}  // namespace logcov::app

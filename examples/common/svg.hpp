@@ -1,0 +1,73 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace logcov::app {
+
+inline constexpr int picture_width = 440;
+inline constexpr int picture_height = 400;
+
+/// The marks of one picture. All text is escaped.
+class Picture {
+ public:
+  enum class Anchor { start, middle, end };
+
+  void text(double x, double y, const std::string& content, Anchor anchor = Anchor::middle,
+            int size = 11, int angle = 0, const std::string& colour = "#222");
+  void rectangle(double x, double y, double width, double height, const std::string& fill,
+                 const std::string& stroke = "none");
+
+  /// Markup that the caller has made safe.
+  void raw(const std::string& markup) { marks_ += markup; }
+
+  [[nodiscard]] const std::string& marks() const { return marks_; }
+
+ private:
+  std::string marks_;
+};
+
+/// An SVG document with the pictures in rows of `columns`.
+std::string svg_document(const std::vector<Picture>& pictures, std::size_t columns = 2);
+
+/// A colour scale that the common kinds of colour blindness can read.
+enum class Palette {
+  sequential,     ///< From 0 to the largest value.
+  signed_values,  ///< Blue below 0 and orange above, saturating at the largest value off the
+                  ///< diagonal.
+  ratio,          ///< Logarithmic: blue below 1 and orange above.
+  categories,     ///< 0, 1 and 2, named by `legend`.
+};
+
+struct HeatMap {
+  std::string title;
+  std::vector<std::vector<double>> rows;  ///< From the top. A NaN is left blank.
+  Palette palette = Palette::sequential;
+  std::vector<std::string> x_ticks{};
+  std::vector<std::string> y_ticks{};
+  std::string x_label{};
+  std::string y_label{};
+  std::vector<std::string> legend{};
+};
+
+Picture draw(const HeatMap& map);
+
+struct Series {
+  std::string name;
+  std::vector<double> x;
+  std::vector<double> y;
+  bool joined = true;
+};
+
+struct LineChart {
+  std::string title;
+  std::string x_label;
+  std::string y_label;
+  bool log_x = false;
+  bool log_y = false;
+  std::vector<Series> series{};  ///< Points that an axis cannot show are left out.
+};
+
+Picture draw(const LineChart& chart);
+
+}  // namespace logcov::app

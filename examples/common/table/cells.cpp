@@ -1,0 +1,77 @@
+#include "common/table/cells.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <cstdlib>
+#include <string>
+
+namespace logcov::app {
+namespace {
+
+bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
+
+std::optional<double> parse_plain(std::string_view text) {
+  double value = 0;
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (end != text.data() + text.size() || error == std::errc::invalid_argument || std::isnan(value))
+    return {};
+  return error == std::errc() ? value : std::strtod(std::string(text).c_str(), nullptr);  // 0 or ±∞
+}
+
+bool take_prefix(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+std::size_t leading_digits(std::string_view text) {
+  return static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), is_digit) -
+                                  text.begin());
+}
+
+}  // namespace
+
+bool is_missing(std::string_view text) {
+  if (text.empty()) return true;
+  if (text.size() > 4 || is_digit(text.back())) return false;
+  std::string lower(text);
+  for (char& letter : lower)
+    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  constexpr std::array<std::string_view, 8> spellings{"na",   "nan",  "-nan", "n/a",
+                                                      "#n/a", "<na>", "null", "."};
+  return std::find(spellings.begin(), spellings.end(), lower) != spellings.end();
+}
+
+std::optional<double> parse_number(std::string_view text, char decimal) {
+  if (decimal == '.') {
+    if (const std::optional<double> value = parse_plain(text)) return value;
+  }
+  std::string plain;
+  if (take_prefix(text, "-") || take_prefix(text, "−")) {
+    plain = "-";
+  } else {
+    take_prefix(text, "+");
+  }
+  const std::size_t lead = leading_digits(text);
+  if (lead == 0 && !text.starts_with(decimal)) return {};
+  const bool may_group = lead >= 1 && lead <= 3 && text[0] != '0';
+  plain += text.substr(0, lead);
+  text.remove_prefix(lead);
+  while (may_group &&
+         (take_prefix(text, decimal == '.' ? "," : ".") || take_prefix(text, " ") ||
+          take_prefix(text, "'") || take_prefix(text, "\u00A0") || take_prefix(text, "\u202F"))) {
+    if (leading_digits(text) != 3) return {};
+    plain += text.substr(0, 3);
+    text.remove_prefix(3);
+  }
+  if (text == "," || text.find(decimal == '.' ? ',' : '.') != std::string_view::npos) return {};
+  plain += text;
+  std::replace(plain.begin(), plain.end(), ',', '.');
+  return parse_plain(plain);
+}
+
+bool is_number(std::string_view text) { return parse_number(text, '.') || parse_number(text, ','); }
+
+}  // namespace logcov::app

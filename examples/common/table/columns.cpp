@@ -1,0 +1,183 @@
+#include "common/table/columns.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <unordered_map>
+
+#include "common/failure.hpp"
+#include "common/table/cells.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+namespace {
+
+/// The first cell of some kind.
+struct Witness {
+  std::size_t line = 0;
+  std::string_view text;
+
+  void note(std::size_t where, std::string_view what) {
+    if (line == 0) *this = {where, what};
+  }
+};
+
+struct Profile {
+  std::size_t numbers = 0;
+  std::size_t words = 0;
+  bool whole = true;     ///< Every number is.
+  bool counting = true;  ///< Each is one more than the last.
+  double last = 0;
+  Witness point;      ///< A number that needs a decimal point.
+  Witness comma;      ///< One that needs a decimal comma.
+  Witness ambiguous;  ///< One that the two marks read differently.
+
+  void add(std::string_view text, std::size_t line) {
+    if (is_missing(text)) return;
+    const std::optional<double> by_point = parse_number(text, '.');
+    const bool settled = by_point && point.line > 0;
+    const std::optional<double> by_comma = settled ? by_point : parse_number(text, ',');
+    if (!by_point && !by_comma) {
+      ++words;
+      return;
+    }
+    if (by_point != by_comma)
+      (!by_comma ? point : (!by_point ? comma : ambiguous)).note(line, text);
+    const double value = by_point ? *by_point : *by_comma;
+    whole = whole && value == std::floor(value);
+    counting = counting && (numbers == 0 || value == last + 1);
+    last = value;
+    ++numbers;
+  }
+
+  /// A few numbers among words are codes. Otherwise the words are errors, which reading will
+  /// report.
+  [[nodiscard]] bool is_text() const { return numbers == 0 || words >= 9 * numbers; }
+};
+
+bool names_an_identifier(const std::string& name) {
+  std::string lower = name;
+  for (char& letter : lower)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  constexpr std::array<std::string_view, 10> usual{"id", "index", "row", "rownames", "obs",
+                                                   "no", "no.",   "#",   "date",     "timestamp"};
+  const bool camel = name.size() > 4 && lower.ends_with("id") && name[name.size() - 2] == 'I' &&
+                     name[name.size() - 3] >= 'a';
+  return camel || lower.ends_with("_id") || lower.ends_with(" id") || lower.ends_with(".id") ||
+         std::find(usual.begin(), usual.end(), lower) != usual.end();
+}
+
+/// Why a column that was not asked for is no variable, or empty if it is one.
+std::string reason_to_omit(const Layout& layout, std::size_t j, const Profile& profile,
+                           const ReadOptions& options) {
+  const std::string name = layout.header.empty() ? "" : layout.header[j];
+  const bool counts =
+      profile.whole && profile.counting && profile.words == 0 && profile.numbers >= 10;
+  const bool unnamed = layout.header.empty() ? counts : name.empty() || name == "Unnamed: 0";
+  if (j == 0 && options.row_names.value_or(unnamed)) return "row names";
+  if (profile.is_text()) return profile.words == 0 ? "no values" : "text or dates";
+  if (j == 0 && options.row_names) return {};
+  const bool counts_cases = j == 0 && counts && name.size() > 2 && !options.transpose;
+  return counts_cases || (names_an_identifier(name) && profile.whole) ? "identifiers or dates" : "";
+}
+
+char choose_decimal(const std::vector<Profile>& profiles, const ColumnPlan& plan, char separator) {
+  Profile all;
+  for (const std::size_t j : plan.numeric) {
+    for (const auto witness : {&Profile::point, &Profile::comma, &Profile::ambiguous}) {
+      (all.*witness).note((profiles[j].*witness).line, (profiles[j].*witness).text);
+    }
+  }
+  if (all.point.line > 0 && all.comma.line > 0) {
+    refuse("line ", all.point.line, " has '", shortened(all.point.text), "' and line ",
+           all.comma.line, " has '", shortened(all.comma.text),
+           "', with different decimal marks: use one throughout, and name it with --decimal");
+  }
+  if (all.point.line > 0 || all.comma.line > 0) return all.point.line > 0 ? '.' : ',';
+  if (all.ambiguous.line > 0 &&
+      (separator == ';' || all.ambiguous.text.find(',') != std::string_view::npos)) {
+    refuse("line ", all.ambiguous.line, " has '", shortened(all.ambiguous.text),
+           "', whose mark may group thousands or start decimals: ",
+           "say which with --decimal point or --decimal comma");
+  }
+  return '.';
+}
+
+}  // namespace
+
+std::vector<std::size_t> find_names(const std::vector<std::string>& names,
+                                    const std::vector<std::string>& wanted, std::string_view flag) {
+  if (wanted.empty()) return {};
+  std::unordered_multimap<std::string_view, std::size_t> places;
+  for (std::size_t k = 0; k < names.size(); ++k) places.emplace(names[k], k);
+  std::vector<std::size_t> found;
+  for (const std::string& value : wanted) {
+    for (const std::string& name :
+         places.contains(value) ? std::vector{value} : split(value, ',')) {
+      const auto [first, last] = places.equal_range(name);
+      if (first == last)
+        refuse(flag, " names '", shortened(name), "', but there is no such variable: choose from ",
+               listed(names));
+      for (auto place = first; place != last; ++place) found.push_back(place->second);
+    }
+  }
+  return found;
+}
+
+std::vector<std::size_t> select_by_name(const std::vector<std::string>& names,
+                                        const ReadOptions& options) {
+  std::vector<std::size_t> chosen = find_names(names, options.columns, options.columns_source);
+  if (options.columns.empty()) {
+    chosen.resize(names.size());
+    std::iota(chosen.begin(), chosen.end(), 0U);
+  }
+  std::vector<bool> dropped(names.size());
+  for (const std::size_t k : find_names(names, options.drop, "--drop")) dropped[k] = true;
+  std::erase_if(chosen, [&dropped](std::size_t k) { return dropped[k]; });
+  return chosen;
+}
+
+ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
+                        std::vector<std::string>& notices) {
+  ColumnPlan plan;
+  std::vector<Profile> profiles(layout.width);
+  RecordReader reader = layout.start;
+  for (Record record; layout.next_row(reader, record); ++plan.rows) {
+    for (std::size_t j = 0; j < layout.width; ++j)
+      profiles[j].add(record.fields[j].text, record.line);
+  }
+  for (std::size_t j = 0; j < layout.width; ++j) {
+    plan.names.push_back(layout.header.empty() || layout.header[j].empty() ? concatenate("V", j + 1)
+                                                                           : layout.header[j]);
+  }
+  if (!options.label.empty()) plan.text = find_names(plan.names, {options.label}, "--label")[0];
+  const bool asked_for = !options.transpose && !options.columns.empty();
+  std::vector<std::pair<std::string, std::vector<std::string>>> omitted;
+  for (const std::size_t j :
+       select_by_name(plan.names, options.transpose ? ReadOptions{} : options)) {
+    if (plan.text == j) continue;
+    const std::string reason = asked_for ? "" : reason_to_omit(layout, j, profiles[j], options);
+    if (reason.empty()) {
+      plan.numeric.push_back(j);
+    } else if (options.transpose && !plan.text) {
+      plan.text = j;
+    } else {
+      if (omitted.empty() || omitted.back().first != reason) omitted.push_back({reason, {}});
+      omitted.back().second.push_back(plan.names[j]);
+    }
+  }
+  for (const auto& [reason, names] : omitted) {
+    notices.push_back(
+        concatenate("left out ", listed(names), " (", reason, "); --columns selects by name"));
+  }
+  if (plan.numeric.empty())
+    refuse(
+        "no column of numbers is left: check the file, or give --columns, --separator or "
+        "--row-names no");
+  plan.decimal =
+      options.decimal ? *options.decimal : choose_decimal(profiles, plan, layout.separator);
+  return plan;
+}
+
+}  // namespace logcov::app

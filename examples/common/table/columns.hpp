@@ -1,0 +1,28 @@
+#pragma once
+
+#include "common/table/layout.hpp"
+
+namespace logcov::app {
+
+/// What becomes of the file's columns.
+struct ColumnPlan {
+  std::vector<std::string> names;    ///< Of all of them.
+  std::vector<std::size_t> numeric;  ///< Those to be read as numbers, in the order wanted.
+  std::optional<std::size_t> text;  ///< The labels or, in a transposed table, the variables' names.
+  char decimal = '.';
+  std::size_t rows = 0;
+};
+
+/// Reads the rows once, to see what each column holds.
+ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
+                        std::vector<std::string>& notices);
+
+/// The places in `names` that `--columns` and `--drop` leave, in the order of `--columns`.
+std::vector<std::size_t> select_by_name(const std::vector<std::string>& names,
+                                        const ReadOptions& options);
+
+/// Each of `wanted` as a place in `names`. A value that is not itself a name is a list with commas.
+std::vector<std::size_t> find_names(const std::vector<std::string>& names,
+                                    const std::vector<std::string>& wanted, std::string_view flag);
+
+}  // namespace logcov::app

@@ -1,0 +1,119 @@
+#include "common/table/records.hpp"
+
+#include <algorithm>
+
+#include "common/failure.hpp"
+#include "common/table/table.hpp"
+
+namespace logcov::app {
+namespace {
+
+std::string_view trimmed(std::string_view text) {
+  const auto is_plain = [](char letter) { return letter > ' ' && letter < '\x7f'; };
+  while (!text.empty() && !(is_plain(text.front()) && is_plain(text.back()))) {
+    const std::size_t before = text.size();
+    // Spaces, tabs, no-break spaces and zero-width spaces.
+    for (const std::string_view blank : {" ", "\t", "\u00A0", "\u202F", "\u200B"}) {
+      if (text.starts_with(blank)) text.remove_prefix(blank.size());
+      if (text.ends_with(blank)) text.remove_suffix(blank.size());
+    }
+    if (text.size() == before) break;
+  }
+  return text;
+}
+
+}  // namespace
+
+std::string Field::name() const {
+  std::string plain;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    plain += text[k];
+    if (quoted && text[k] == '"') ++k;
+  }
+  return plain;
+}
+
+std::size_t Record::width() const {
+  std::size_t count = fields.size();
+  while (count > 0 && fields[count - 1].text.empty()) --count;
+  return count;
+}
+
+bool RecordReader::at_line_end() const {
+  return position_ == text_.size() || text_[position_] == '\n' || text_[position_] == '\r';
+}
+
+bool RecordReader::is_separator(char letter) const {
+  return letter == separator_ || (separator_ == ' ' && letter == '\t');
+}
+
+void RecordReader::skip_padding() {
+  while (!at_line_end() &&
+         (text_[position_] == ' ' || (text_[position_] == '\t' && separator_ != '\t')))
+    ++position_;
+}
+
+void RecordReader::finish_line() {
+  while (!at_line_end()) ++position_;
+  position_ = std::min(text_.size(), position_ + (text_.substr(position_, 2) == "\r\n" ? 2 : 1));
+  ++line_;
+}
+
+void RecordReader::skip_lines(std::size_t count) {
+  for (; count > 0 && position_ < text_.size(); --count) finish_line();
+}
+
+Field RecordReader::plain_field() {
+  const std::size_t start = position_;
+  while (!at_line_end() && !is_separator(text_[position_])) {
+    if (++position_ - start > max_field_bytes) {
+      refuse("line ", line_, " has a field of more than ", max_field_bytes,
+             " bytes: check the file, or give --separator");
+    }
+  }
+  return {trimmed(text_.substr(start, position_ - start))};
+}
+
+/// A quote that is not closed at the end of a field is just a character, as in a title.
+bool RecordReader::quoted_field(Field& field) {
+  if (at_line_end() || text_[position_] != '"') return false;
+  const std::string_view rest = text_.substr(position_ + 1, max_field_bytes + 2);
+  std::size_t close = rest.find('"');
+  while (close != std::string_view::npos && rest.substr(close, 2) == "\"\"")
+    close = rest.find('"', close + 2);
+  if (close == std::string_view::npos) return false;
+  const std::size_t start = position_;
+  position_ += close + 2;
+  if (separator_ != ' ') skip_padding();
+  if (!at_line_end() && !is_separator(text_[position_])) {
+    position_ = start;
+    return false;
+  }
+  const std::string_view inside = rest.substr(0, close);
+  line_ += static_cast<std::size_t>(std::max(std::count(inside.begin(), inside.end(), '\n'),
+                                             std::count(inside.begin(), inside.end(), '\r')));
+  field = {trimmed(inside), true};
+  return true;
+}
+
+bool RecordReader::next(Record& record) {
+  while (position_ < text_.size()) {
+    record.fields.clear();
+    record.line = line_;
+    for (bool more = true; more; position_ += more ? 1 : 0) {
+      if (record.fields.size() == max_columns) {
+        refuse("line ", record.line, " has more than ", max_columns,
+               " columns, the most that are read: put the variables in rows and give --transpose");
+      }
+      skip_padding();
+      Field& field = record.fields.emplace_back();
+      if (!quoted_field(field)) field = plain_field();
+      more = !at_line_end();
+    }
+    finish_line();
+    if (record.width() > 0) return true;
+  }
+  return false;
+}
+
+}  // namespace logcov::app

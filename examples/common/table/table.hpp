@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace logcov::app {
+
+inline constexpr std::size_t max_columns = 200'000;
+inline constexpr std::size_t max_field_bytes = 65'536;
+
+/// How to read a table. What is left empty is detected.
+struct ReadOptions {
+  std::string encoding{};
+  std::optional<char> separator{};  ///< A space stands for any run of spaces and tabs.
+  std::optional<char> decimal{};
+  std::optional<bool> header{};
+  std::optional<bool> row_names{};
+  std::size_t skip = 0;  ///< Lines to pass over at the top.
+  bool transpose = false;
+  bool drop_missing = false;
+  bool symmetric = false;  ///< The table is a covariance matrix, of which one triangle is enough.
+  std::vector<std::string> columns{};
+  std::string columns_source = "--columns";  ///< Who wants those columns, for messages.
+  std::vector<std::string> drop{};
+  std::string label{};  ///< A column to be read as text, into `Table::labels`.
+};
+
+/// Observations in rows and named variables in columns, all finite.
+struct Table {
+  std::vector<std::string> names;
+  std::vector<double> values;  ///< Row by row.
+  std::vector<std::string>
+      labels;  ///< One for each row: the label column, or a transposed table's header.
+  std::vector<std::string> notices;  ///< What was left out or assumed.
+
+  [[nodiscard]] std::size_t rows() const { return values.size() / names.size(); }
+};
+
+/// Reads delimited text as people save it, in time and memory linear in its size. What is truly
+/// ambiguous is refused, with its line and the flag that settles it.
+Table parse_table(std::string bytes, const ReadOptions& options = {});
+
+}  // namespace logcov::app

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace logcov::app {
+
+/// The shortest text that reads back as exactly this number.
+std::string exact(double value);
+
+std::string rounded(double value, int digits = 4);
+std::string fixed(double value, int decimals);
+
+/// A name as a CSV field. One that a spreadsheet would run as a formula gets a leading apostrophe.
+std::string csv_field(std::string_view text);
+
+/// Safe in HTML and SVG, as content or in a quoted attribute.
+std::string markup_escaped(std::string_view text);
+
+/// At most `length` characters and no control codes, for a terminal or a label.
+std::string shortened(std::string_view text, std::size_t length = 60);
+
+std::vector<std::string> split(std::string_view text, char separator);
+
+/// The first few names, quoted and separated by commas.
+std::string listed(const std::vector<std::string>& names);
+
+/// Columns padded to line up: the first to the left, and the others to the right.
+std::string aligned(const std::vector<std::vector<std::string>>& rows);
+
+}  // namespace logcov::app
