@@ -6,7 +6,8 @@ namespace logcov::testing {
 
 TEST_CASE("alpha runs down the columns of the lower triangle", "[basis]") {
   const auto expand = [](const Basis& basis) {
-    return basis.expand(VectorXd::LinSpaced(basis.dimension(), 1, static_cast<double>(basis.dimension())));
+    return basis.expand(
+        VectorXd::LinSpaced(basis.dimension(), 1, static_cast<double>(basis.dimension())));
   };
   CHECK(expand(Basis::symmetric(3)) == MatrixXd{{1, 2, 3}, {2, 4, 5}, {3, 5, 6}});
   CHECK(expand(Basis::diagonal(3)) == MatrixXd{{1, 0, 0}, {0, 2, 0}, {0, 0, 3}});
@@ -18,12 +19,16 @@ TEST_CASE("alpha runs down the columns of the lower triangle", "[basis]") {
 }
 
 TEST_CASE("every space expands, indexes and inverts consistently", "[basis]") {
-  const std::vector<std::pair<Basis, Index>> spaces{
-      {Basis::symmetric(6), 21},      {Basis::diagonal(6), 6},
-      {Basis::skew(6), 15},           {Basis::lower(6), 21},
-      {Basis::strictly_lower(6), 15}, {Basis::block_strictly_lower({1, 3, 2}), 11},
-      {Basis::symmetric(1), 1},       {Basis::block_symmetric({1, 3, 2}), 10},
-      {Basis::skew(1), 0},            {Basis::block_strictly_lower({4}), 0}};
+  const std::vector<std::pair<Basis, Index>> spaces{{Basis::symmetric(6), 21},
+                                                    {Basis::diagonal(6), 6},
+                                                    {Basis::skew(6), 15},
+                                                    {Basis::lower(6), 21},
+                                                    {Basis::strictly_lower(6), 15},
+                                                    {Basis::block_strictly_lower({1, 3, 2}), 11},
+                                                    {Basis::symmetric(1), 1},
+                                                    {Basis::block_symmetric({1, 3, 2}), 10},
+                                                    {Basis::skew(1), 0},
+                                                    {Basis::block_strictly_lower({4}), 0}};
   for (const auto& [basis, dimension] : spaces) {
     REQUIRE(basis.dimension() == dimension);
     const VectorXd alpha = normal(dimension, 1, 1);
@@ -42,7 +47,8 @@ TEST_CASE("every space expands, indexes and inverts consistently", "[basis]") {
 TEST_CASE("a basis refuses what is not in its space", "[basis]") {
   CHECK_REFUSED(Basis::lower(0), InvalidArgument, "p is 0");
   CHECK_REFUSED(Basis::block_symmetric({2, 0}), InvalidArgument, "blocks[1]");
-  CHECK_REFUSED(Basis::lower(3).expand(VectorXd(VectorXd::Zero(5))), InvalidArgument, "5 entries", "6");
+  CHECK_REFUSED(Basis::lower(3).expand(VectorXd(VectorXd::Zero(5))), InvalidArgument, "5 entries",
+                "6");
   CHECK_REFUSED(Basis::lower(3).position(6), InvalidArgument, "out of range");
   CHECK_REFUSED(Basis::lower(3).index(0, 1), InvalidArgument, "(0, 1)");
   CHECK_REFUSED(Basis::skew(2).coordinates(identity(2)), InvalidArgument, "(0, 0)", "project");

@@ -1,22 +1,24 @@
 #include <logcov/simulate/sample.hpp>
 
-#include "common/precompiled/models.hpp"
+#include "common/precompiled/estimators.hpp"
 #include "harness/harness.hpp"
 
 namespace logcov::testing {
 namespace {
 
-using Model = detail::FactoredModel<double>;
-using Estimator = Model (*)(const MatrixXd&, const EstimateOptions&);
+using AnyScale = detail::FactoredModel<double>;
+using ModelMaker = AnyScale (*)(const MatrixXd&, const EstimateOptions&);
 
 template <Parametrization Scale>
-Model model_of(const MatrixXd& X, const EstimateOptions& options) {
+AnyScale model_of(const MatrixXd& X, const EstimateOptions& options) {
   return estimate<Scale>(X, options).model();
 }
 
-const std::vector<std::pair<std::string, Estimator>> scales{
-    {"pd", model_of<Sigma_pd<>>}, {"o", model_of<Sigma_o<>>}, {"lt", model_of<Sigma_lt<>>},
-    {"ltu", model_of<Sigma_ltu<>>}, {"bt", model_of<Sigma_bt<>>}};
+const std::vector<std::pair<std::string, ModelMaker>> scales{{"pd", model_of<Sigma_pd<>>},
+                                                             {"o", model_of<Sigma_o<>>},
+                                                             {"lt", model_of<Sigma_lt<>>},
+                                                             {"ltu", model_of<Sigma_ltu<>>},
+                                                             {"bt", model_of<Sigma_bt<>>}};
 
 /// Nine rows of 140 variables, more than one panel, in mixed units.
 MatrixXd wide_data() {
@@ -37,14 +39,15 @@ TEST_CASE("the wide and dense routes agree before thresholding", "[wide]") {
     for (const bool standardize : {true, false}) {
       for (const double ridge : {1e-5, 30.0}) {
         CAPTURE(scale.first, standardize, ridge);
-        EstimateOptions options{.threshold = 0, .ridge = ridge, .standardize = standardize, .blocks = blocks};
-        const Model dense = scale.second(X, options);
+        EstimateOptions options{
+            .threshold = 0, .ridge = ridge, .standardize = standardize, .blocks = blocks};
+        const AnyScale dense = scale.second(X, options);
         options.storage = Storage::sparse;
         if (scale.first == "o" && !standardize) {
           CHECK_REFUSED(scale.second(X, options), InvalidArgument, "standardized", "dense storage");
           continue;
         }
-        const Model wide = scale.second(X, options);
+        const AnyScale wide = scale.second(X, options);
         CHECK((wide.is_sparse() && !dense.is_sparse()));
         if (scale.first != "o") CHECK(error(wide.alpha(), dense.alpha()) < 1e-9);
         CHECK(error(wide.covariance(), dense.covariance()) < 1e-9);
@@ -59,9 +62,9 @@ TEST_CASE("the routes agree after thresholding and refitting too", "[wide]") {
   for (const auto& scale : scales) {
     CAPTURE(scale.first);
     EstimateOptions options{.edges = 200, .ridge = 0.5, .blocks = blocks};
-    const Model dense = scale.second(X, options);
+    const AnyScale dense = scale.second(X, options);
     options.storage = Storage::sparse;
-    const Model wide = scale.second(X, options);
+    const AnyScale wide = scale.second(X, options);
     CHECK(wide.parameter_count() == dense.parameter_count());
     CHECK(error(wide.solve(b), dense.solve(b)) < 1e-9);
     CHECK(error(sample(wide, 3, 1), sample(dense, 3, 1)) < 1e-9);
@@ -72,7 +75,7 @@ TEST_CASE("the routes agree after thresholding and refitting too", "[wide]") {
 TEST_CASE("random probes estimate the residual variances within their stated error", "[wide]") {
   const MatrixXd X = wide_data();
   const EstimateOptions options{.edges = 300, .ridge = 1, .storage = Storage::sparse};
-  const Model model = model_of<Sigma_ltu<>>(X, options);
+  const AnyScale model = model_of<Sigma_ltu<>>(X, options);
   const detail::Root<double> pilot = detail::TrainingSet<double>(X, options, true).pilot_root(1);
   const auto& parts = detail::Access::factorization(model);
   const VectorXd exact = detail::residual_ratios(parts, pilot, detail::Effort::final);
@@ -91,13 +94,18 @@ TEST_CASE("a request beyond the memory limit is refused with its size", "[wide]"
   const MatrixXd X = chain_data(4, 1200, 2);
   const auto fit = model_of<Sigma_pd<>>;
   const std::size_t limit = 10'000'000;
-  CHECK_REFUSED(fit(X, {.threshold = 1, .ridge = 1, .storage = Storage::dense, .memory_limit = limit}),
-                MemoryLimitExceeded, "115.2 MB", "10 MB", "memory_limit");
-  CHECK_REFUSED(fit(X, {.edges = 500'000, .ridge = 1, .memory_limit = limit}), MemoryLimitExceeded, "48 MB");
-  CHECK_REFUSED(fit(X, {.threshold = 1e-9, .ridge = 1, .memory_limit = limit}), MemoryLimitExceeded, "raise the threshold");
-  const auto small = estimate<Sigma_pd<>>(X, {.edges = 10, .ridge = 1, .refit = false, .memory_limit = limit});
+  CHECK_REFUSED(
+      fit(X, {.threshold = 1, .ridge = 1, .storage = Storage::dense, .memory_limit = limit}),
+      MemoryLimitExceeded, "115.2 MB", "10 MB", "raise the memory limit");
+  CHECK_REFUSED(fit(X, {.edges = 500'000, .ridge = 1, .memory_limit = limit}), MemoryLimitExceeded,
+                "48 MB");
+  CHECK_REFUSED(fit(X, {.threshold = 1e-9, .ridge = 1, .memory_limit = limit}), MemoryLimitExceeded,
+                "raise the threshold");
+  const auto small =
+      estimate<Sigma_pd<>>(X, {.edges = 10, .ridge = 1, .refit = false, .memory_limit = limit});
   CHECK_REFUSED(small.covariance(), MemoryLimitExceeded, "solve()");
-  CHECK_REFUSED(model_of<Sigma_bt<>>(X, {.blocks = {300, 900}, .storage = Storage::sparse}), InvalidArgument, "256");
+  CHECK_REFUSED(model_of<Sigma_bt<>>(X, {.blocks = {300, 900}, .storage = Storage::sparse}),
+                InvalidArgument, "256");
 }
 
 }  // namespace logcov::testing

@@ -35,7 +35,8 @@ inline DoubleWord operator*(DoubleWord a, DoubleWord b) {
   const DoubleWord x = split(a.high);
   const DoubleWord y = split(b.high);
   const long double product = a.high * b.high;
-  const long double lost = x.high * y.high - product + x.high * y.low + x.low * y.high + x.low * y.low;
+  const long double lost =
+      x.high * y.high - product + x.high * y.low + x.low * y.high + x.low * y.low;
   return exact_sum(product, lost + a.high * b.low + a.low * b.high);
 }
 

@@ -10,7 +10,8 @@ std::pair<MatrixXd, double> eliminate(const MatrixXd& matrix) {
   const Index p = matrix.rows();
   MatrixXl a(p, 2 * p);
   for (Index i = 0; i < p; ++i) {
-    for (Index j = 0; j < 2 * p; ++j) a(i, j) = j < p ? matrix(i, j) : static_cast<double>(j - p == i);
+    for (Index j = 0; j < 2 * p; ++j)
+      a(i, j) = j < p ? matrix(i, j) : static_cast<double>(j - p == i);
   }
   long double logarithm = 0;
   for (Index k = 0; k < p; ++k) {
@@ -80,20 +81,25 @@ MatrixXd inverse(const MatrixXd& a) { return eliminate(a).first; }
 
 double log_determinant(const MatrixXd& a) { return eliminate(a).second; }
 
+double kullback_leibler(const MatrixXd& truth, const MatrixXd& precision) {
+  const MatrixXd ratio = times(precision, truth);
+  return (ratio.trace() - log_determinant(ratio) - static_cast<double>(truth.rows())) / 2;
+}
+
 MatrixXd identity(Index p) { return MatrixXd::Identity(p, p); }
 
 MatrixXd normal(Index rows, Index cols, std::uint64_t seed) {
   return detail::Random(seed).normal_matrix<double>(rows, cols);
 }
 
-MatrixXd sample_covariance(const MatrixXd& X) {
+MatrixXd covariance_of(const MatrixXd& X) {
   MatrixXd centred = X;
   for (Index j = 0; j < X.cols(); ++j) centred.col(j).array() -= X.col(j).mean();
   return times(MatrixXd(centred.transpose()), centred) / static_cast<double>(X.rows() - 1);
 }
 
 MatrixXd random_covariance(Index p, std::uint64_t seed) {
-  return sample_covariance(normal(3 * p + 5, p, seed));
+  return covariance_of(normal(3 * p + 5, p, seed));
 }
 
 MatrixXd chain_data(Index n, Index p, std::uint64_t seed) {

@@ -36,11 +36,14 @@ MatrixXd times(const MatrixXd& a, const MatrixXd& b);
 MatrixXd inverse(const MatrixXd& a);
 double log_determinant(const MatrixXd& a);
 
+/// Of the Gaussian with this `precision` from that with covariance `truth`.
+double kullback_leibler(const MatrixXd& truth, const MatrixXd& precision);
+
 MatrixXd identity(Index p);
 MatrixXd normal(Index rows, Index cols, std::uint64_t seed);
 
 /// With divisor n − 1.
-MatrixXd sample_covariance(const MatrixXd& X);
+MatrixXd covariance_of(const MatrixXd& X);
 
 /// The sample covariance of 3p + 5 standard normal rows: dense and well-conditioned.
 MatrixXd random_covariance(Index p, std::uint64_t seed);
@@ -48,7 +51,8 @@ MatrixXd random_covariance(Index p, std::uint64_t seed);
 /// Rows in which each variable is 0.6 times the one before it, plus noise, around a mean of 3.
 MatrixXd chain_data(Index n, Index p, std::uint64_t seed);
 
-/// Whether `action` throws a `Kind` whose message holds all the `words`. Reports what it saw if not.
+/// Whether `action` throws a `Kind` whose message holds all the `words`. Reports what it saw if
+/// not.
 bool check_throw(const std::function<void()>& action, bool (*is_kind)(const Error&),
                  std::initializer_list<const char*> words);
 

@@ -10,7 +10,8 @@ namespace {
 
 class Square {
  public:
-  explicit Square(Index side, long double diagonal = 0) : p(side), entries_(detail::to_size(p * p)) {
+  explicit Square(Index side, long double diagonal = 0)
+      : p(side), entries_(detail::to_size(p * p)) {
     for (Index i = 0; i < p; ++i) (*this)(i, i) = {diagonal};
   }
 
@@ -35,7 +36,9 @@ class Square {
     return result;
   }
 
-  [[nodiscard]] Square scaled(long double factor) const { return multiply_add(Square(p), *this, {factor}); }
+  [[nodiscard]] Square scaled(long double factor) const {
+    return multiply_add(Square(p), *this, {factor});
+  }
 
   [[nodiscard]] long double norm() const {
     long double largest = 0;
@@ -106,9 +109,11 @@ MatrixX<long double> exp(const MatrixX<long double>& a) {
   // e^x − I, so that squaring loses nothing while x is small.
   Square excess(x.p);
   std::vector<DoubleWord> coefficients{{1}};
-  for (int k = 1; k <= terms; ++k) coefficients.push_back(coefficients.back() / DoubleWord{1.0L * k});
+  for (int k = 1; k <= terms; ++k)
+    coefficients.push_back(coefficients.back() / DoubleWord{1.0L * k});
   for (int k = terms; k >= 1; --k) excess = excess.multiply_add(x, x, detail::at(coefficients, k));
-  for (; squarings > 0 && excess.norm() < 0.25L; --squarings) excess = excess.multiply_add(excess, excess, {2});
+  for (; squarings > 0 && excess.norm() < 0.25L; --squarings)
+    excess = excess.multiply_add(excess, excess, {2});
   const Square unit(x.p, 1);
   Square result = excess.multiply_add(unit, unit, {1});
   for (; squarings > 0; --squarings) result = result.multiply_add(result, unit, {0});

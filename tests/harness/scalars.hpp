@@ -6,12 +6,12 @@
 
 #include "common/precompiled/models.hpp"
 
-#define LOGCOV_SCALAR(prefix, S)        \
-  namespace detail {                    \
-  LOGCOV_TRIANGULAR_KERNELS(prefix, S)  \
-  LOGCOV_SPECTRAL_KERNELS(prefix, S)    \
-  prefix struct EigenKernels<S>;        \
-  }                                     \
+#define LOGCOV_SCALAR(prefix, S)       \
+  namespace detail {                   \
+  LOGCOV_TRIANGULAR_KERNELS(prefix, S) \
+  LOGCOV_SPECTRAL_KERNELS(prefix, S)   \
+  prefix struct EigenKernels<S>;       \
+  }                                    \
   LOGCOV_MODELS(prefix, S)
 
 namespace logcov {

@@ -30,11 +30,14 @@ double conditioning(Function f, const MatrixXl& a, int mirror) {
 
 /// The error of `computed` at `a` rounded to Scalar, in units of what the conditioning allows.
 template <SupportedScalar Scalar>
-double excess(MatrixX<Scalar> (*computed)(const MatrixX<Scalar>&), Function truth, const MatrixXl& a, int mirror) {
+double excess(MatrixX<Scalar> (*computed)(const MatrixX<Scalar>&), Function truth,
+              const MatrixXl& a, int mirror) {
   const MatrixX<Scalar> input = a.cast<Scalar>();
   const MatrixXl rounded = input.template cast<long double>();
-  const double actual = distance(MatrixXl(computed(input).template cast<long double>()), truth(rounded));
-  return actual / conditioning(truth, rounded, mirror) / static_cast<double>(detail::epsilon<Scalar>);
+  const double actual =
+      distance(MatrixXl(computed(input).template cast<long double>()), truth(rounded));
+  return actual / conditioning(truth, rounded, mirror) /
+         static_cast<double>(detail::epsilon<Scalar>);
 }
 
 /// Entries up to `size` below the diagonal, and up to `diagonal` on it.
@@ -65,14 +68,17 @@ void check_triangular(const MatrixXl& L) {
 TEST_CASE("the reference reproduces closed forms", "[accuracy]") {
   const long double angle = 2.5L;
   CHECK(distance(reference::exp(MatrixXl{{0, angle}, {-angle, 0}}),
-                 MatrixXl{{std::cos(angle), std::sin(angle)}, {-std::sin(angle), std::cos(angle)}}) < 1e-18);
+                 MatrixXl{{std::cos(angle), std::sin(angle)},
+                          {-std::sin(angle), std::cos(angle)}}) < 1e-18);
   const long double log3 = std::log(3.0L);
-  CHECK(distance(reference::log_symmetric(MatrixXl{{2, 1}, {1, 2}}), MatrixXl(MatrixXl::Constant(2, 2, log3 / 2))) < 1e-18);
-  CHECK(distance(reference::log_triangular(MatrixXl{{1, 0}, {2, 3}}), MatrixXl{{0, 0}, {log3, log3}}) < 1e-18);
+  CHECK(distance(reference::log_symmetric(MatrixXl{{2, 1}, {1, 2}}),
+                 MatrixXl(MatrixXl::Constant(2, 2, log3 / 2))) < 1e-18);
+  CHECK(distance(reference::log_triangular(MatrixXl{{1, 0}, {2, 3}}),
+                 MatrixXl{{0, 0}, {log3, log3}}) < 1e-18);
 }
 
-TEMPLATE_TEST_CASE("triangular errors are a small multiple of the conditioning", "[accuracy]", float,
-                   double, long double) {
+TEMPLATE_TEST_CASE("triangular errors are a small multiple of the conditioning", "[accuracy]",
+                   float, double, long double) {
   std::uint64_t seed = 0;
   // From L near 0 to entries of 30; unit, nearly equal and widely spread (e^±14: 1e12) diagonals.
   for (const double size : {1e-9, 0.3, 3.0, 30.0}) {
@@ -92,25 +98,30 @@ TEST_CASE("an alternating terminating series does not cancel", "[accuracy]") {
   check_triangular<double>(L);
 }
 
-TEMPLATE_TEST_CASE("symmetric and skew errors are a small multiple of the conditioning", "[accuracy]",
-                   float, double, long double) {
+TEMPLATE_TEST_CASE("symmetric and skew errors are a small multiple of the conditioning",
+                   "[accuracy]", float, double, long double) {
   using Matrix = MatrixX<TestType>;
   const Index p = 9;
   std::uint64_t seed = 100;
   for (const double size : {1e-9, 0.3, 3.0, std::same_as<TestType, float> ? 10.0 : 30.0}) {
     CAPTURE(size);
     CHECK(excess<TestType>([](const Matrix& a) { return StructuredFunctions::exp_symmetric(a); },
-                           reference::exp, random_element(p, size, size, 1, ++seed), 1) < small_multiple);
+                           reference::exp, random_element(p, size, size, 1, ++seed),
+                           1) < small_multiple);
     CHECK(excess<TestType>([](const Matrix& a) { return StructuredFunctions::exp_skew(a); },
-                           reference::exp, random_element(p, size, 0, -1, ++seed), -1) < small_multiple);
+                           reference::exp, random_element(p, size, 0, -1, ++seed),
+                           -1) < small_multiple);
   }
   const MatrixXl rotation = reference::exp(random_element(p, 1, 0, -1, 7));
-  for (const long double condition : {1 + 1e-5L, 1e2L, std::same_as<TestType, float> ? 1e4L : 1e12L}) {
+  for (const long double condition :
+       {1 + 1e-5L, 1e2L, std::same_as<TestType, float> ? 1e4L : 1e12L}) {
     CAPTURE(condition);
     MatrixXl scaled = rotation;
-    for (Index k = 0; k < p; ++k) scaled.col(k) *= std::pow(condition, static_cast<long double>(k) / (2 * (p - 1)));
+    for (Index k = 0; k < p; ++k)
+      scaled.col(k) *= std::pow(condition, static_cast<long double>(k) / (2 * (p - 1)));
     CHECK(excess<TestType>([](const Matrix& a) { return StructuredFunctions::log_symmetric(a); },
-                           reference::log_symmetric, times(scaled, MatrixXl(scaled.transpose())), 1) < small_multiple);
+                           reference::log_symmetric, times(scaled, MatrixXl(scaled.transpose())),
+                           1) < small_multiple);
   }
 }
 
@@ -119,9 +130,12 @@ TEST_CASE("well-conditioned input is accurate to 1e-13 in any units", "[accuracy
   const MatrixXd correlated = random_covariance(p, 3);
   const auto wide = [](const MatrixXd& a) -> MatrixXl { return a.cast<long double>(); };
   const std::vector<std::function<double(Index)>> exponents{
-      [](Index) { return 0; },       [](Index) { return 100; },
-      [](Index) { return -100; },    [](Index k) { return 0.05 * static_cast<double>(k); },
-      [](Index k) { return k - 10; }, [](Index k) { return 10 - k; },
+      [](Index) { return 0; },
+      [](Index) { return 100; },
+      [](Index) { return -100; },
+      [](Index k) { return 0.05 * static_cast<double>(k); },
+      [](Index k) { return k - 10; },
+      [](Index k) { return 10 - k; },
       [](Index k) { return k * 7 % 13 - 6; }};
   for (std::size_t choice = 0; choice < exponents.size(); ++choice) {
     CAPTURE(choice);
@@ -129,7 +143,9 @@ TEST_CASE("well-conditioned input is accurate to 1e-13 in any units", "[accuracy
     for (Index k = 0; k < p; ++k) units(k) = std::pow(10, exponents[choice](k));
     const MatrixXd outer = times(MatrixXd(units), MatrixXd(units.transpose()));
     const MatrixXd S = correlated.cwiseProduct(outer);
-    const auto round_trip = [&](const MatrixXd& back) { return error(back.cwiseQuotient(outer), correlated); };
+    const auto round_trip = [&](const MatrixXd& back) {
+      return error(back.cwiseQuotient(outer), correlated);
+    };
 
     const auto pd = Sigma_pd<>::from_covariance(S);
     CHECK(distance(wide(pd.L()), reference::log_symmetric(wide(S))) < 1e-13);
@@ -143,7 +159,8 @@ TEST_CASE("well-conditioned input is accurate to 1e-13 in any units", "[accuracy
     // Units act on this logarithm by a similarity, so every entry must be right.
     const auto ltu = Sigma_ltu<>::from_covariance(S);
     const MatrixXd ratios = times(MatrixXd(units), MatrixXd(units.cwiseInverse().transpose()));
-    CHECK(error(ltu.L().cwiseQuotient(ratios), Sigma_ltu<>::from_covariance(correlated).L()) < 1e-13);
+    CHECK(error(ltu.L().cwiseQuotient(ratios), Sigma_ltu<>::from_covariance(correlated).L()) <
+          1e-13);
     CHECK(round_trip(ltu.covariance()) < 1e-13);
     CHECK(error(ltu.precision().cwiseProduct(outer), inverse(correlated)) < 1e-13);
 

@@ -30,7 +30,8 @@ template <Parametrization Model>
 Model make(const MatrixX<typename Model::Scalar>& matrix, bool is_precision) {
   if constexpr (requires(const Model& model) { model.blocks(); }) {
     const std::vector<Index> blocks = blocks_for(matrix.rows());
-    return is_precision ? Model::from_precision(matrix, blocks) : Model::from_covariance(matrix, blocks);
+    return is_precision ? Model::from_precision(matrix, blocks)
+                        : Model::from_covariance(matrix, blocks);
   } else {
     return is_precision ? Model::from_precision(matrix) : Model::from_covariance(matrix);
   }
@@ -39,7 +40,10 @@ Model make(const MatrixX<typename Model::Scalar>& matrix, bool is_precision) {
 template <Parametrization Model, class Scalar = typename Model::Scalar>
 Subject<Scalar> subject(const char* name) {
   using Base = detail::FactoredModel<Scalar>;
-  return {name, [](const MatrixX<Scalar>& matrix, bool inverse) -> Base { return make<Model>(matrix, inverse); },
+  return {name,
+          [](const MatrixX<Scalar>& matrix, bool inverse) -> Base {
+            return make<Model>(matrix, inverse);
+          },
           [](const MatrixX<Scalar>& covariance) -> std::pair<Base, MatrixX<Scalar>> {
             const auto model = make<Model>(covariance, false);
             if constexpr (requires { model.blocks(); }) {
@@ -68,7 +72,8 @@ MatrixXl widen(const MatrixX<Scalar>& matrix) {
 MatrixXl by_definition(const std::string& name, const MatrixXl& L, const MatrixXl& D) {
   MatrixXl outer = reference::exp(L);
   if (name == "pd") return outer;
-  return times(D.size() == 0 ? outer : times(outer, reference::exp(D)), MatrixXl(outer.transpose()));
+  return times(D.size() == 0 ? outer : times(outer, reference::exp(D)),
+               MatrixXl(outer.transpose()));
 }
 
 template <SupportedScalar Scalar>
@@ -102,10 +107,12 @@ void check_laws(const Subject<Scalar>& subject, Index p) {
   long double deviance = 0;
   for (Index k = 0; k < 3; ++k) {
     CHECK(gap(distances(k), forms(k, k)) < tolerance);
-    deviance += forms(k, k) + model.log_determinant() + static_cast<long double>(p) * std::log(2 * std::numbers::pi_v<long double>);
+    deviance += forms(k, k) + model.log_determinant() +
+                static_cast<long double>(p) * std::log(2 * std::numbers::pi_v<long double>);
   }
   CHECK(gap(model.log_likelihood(rows), -deviance / 2) < tolerance);
-  CHECK(gap(model.log_determinant(), log_determinant(S.template cast<double>())) < std::max(tolerance, 1e-14));
+  CHECK(gap(model.log_determinant(), log_determinant(S.template cast<double>())) <
+        std::max(tolerance, 1e-14));
 }
 
 template <SupportedScalar Scalar>
@@ -116,13 +123,18 @@ void check_refusals(const Subject<Scalar>& subject) {
     const char* const name = inverse ? "precision" : "covariance";
     const auto changed = [](Scalar lower, Scalar upper) { return Matrix{{1, upper}, {lower, 1}}; };
     const Scalar nan = std::numeric_limits<Scalar>::quiet_NaN();
-    CHECK_REFUSED(subject.from(changed(nan, 0), inverse), InvalidArgument, name, "(1, 0) is NaN", "replace");
-    CHECK_REFUSED(subject.from(changed(0, detail::infinity<Scalar>), inverse), InvalidArgument, name, "(0, 1) is infinite");
-    CHECK_REFUSED(subject.from(Matrix{{1, 0, 0}, {0, 1, 0}}, inverse), InvalidArgument, name, "2 x 3", "square");
-    CHECK_REFUSED(subject.from(changed(0.5, 0.25), inverse), InvalidArgument, name, "not symmetric", "(1, 0)");
+    CHECK_REFUSED(subject.from(changed(nan, 0), inverse), InvalidArgument, name, "(1, 0) is NaN",
+                  "replace");
+    CHECK_REFUSED(subject.from(changed(0, detail::infinity<Scalar>), inverse), InvalidArgument,
+                  name, "(0, 1) is infinite");
+    CHECK_REFUSED(subject.from(Matrix{{1, 0, 0}, {0, 1, 0}}, inverse), InvalidArgument, name,
+                  "2 x 3", "square");
+    CHECK_REFUSED(subject.from(changed(0.5, 0.25), inverse), InvalidArgument, name, "not symmetric",
+                  "(1, 0)");
     CHECK_REFUSED(subject.from(changed(2, 2), inverse), NotPositiveDefinite, name, "ridge");
     CHECK_REFUSED(subject.from(changed(1, 1), inverse), NotPositiveDefinite, name, "ridge");
-    CHECK_REFUSED(subject.from(Matrix{{1, 0}, {0, -1}}, inverse), NotPositiveDefinite, name, "(1, 1)");
+    CHECK_REFUSED(subject.from(Matrix{{1, 0}, {0, -1}}, inverse), NotPositiveDefinite, name,
+                  "(1, 1)");
     CHECK_REFUSED(subject.from(Matrix(), inverse), InvalidArgument, name, "empty");
     CHECK_NOTHROW(subject.from(changed(0.5, Scalar{0.5} + detail::epsilon<Scalar>), inverse));
   }
@@ -143,7 +155,8 @@ TEMPLATE_TEST_CASE("every class obeys the laws", "[laws]", float, double, long d
   }
 }
 
-TEMPLATE_TEST_CASE("both policies give the same coordinates", "[laws]", float, double, long double) {
+TEMPLATE_TEST_CASE("both policies give the same coordinates", "[laws]", float, double,
+                   long double) {
   const MatrixX<TestType> S = random_covariance(9, 5).cast<TestType>();
   const auto structured = subjects<TestType, StructuredFunctions>();
   const auto eigen = subjects<TestType, EigenFunctions>();
@@ -159,7 +172,7 @@ TEST_CASE("samples have the model's covariance", "[laws]") {
   for (const auto& subject : subjects<double, StructuredFunctions>()) {
     const auto model = subject.from(S, false);
     const MatrixXd draws = sample(model, 8000, 1);
-    CHECK(error(sample_covariance(draws), S) < 0.075);  // three times the typical error, √(5/8000)
+    CHECK(error(covariance_of(draws), S) < 0.075);  // three times the typical error, √(5/8000)
     CHECK(error(sample(model, 5, 1), draws.topRows(5)) < 1e-15);
     CHECK(error(sample(model, 5, 2), draws.topRows(5)) > 0.1);
   }

@@ -3,7 +3,7 @@
 #include <logcov/parametrization/convert.hpp>
 #include <numbers>
 
-#include "common/precompiled/models.hpp"
+#include "common/precompiled/estimators.hpp"
 #include "harness/harness.hpp"
 
 namespace logcov::testing {
@@ -47,9 +47,12 @@ TEST_CASE("Sigma_o aligns eigenvectors to the axes", "[parametrization]") {
   CHECK(error(Sigma_o<>::from_precision(near.precision()).alpha(), near.alpha()) < 1e-13);
 
   // Sorting a diagonal matrix's eigenvalues takes a permutation, which has rotations by π.
-  for (const MatrixXd& S : {MatrixXd(variances.asDiagonal()), MatrixXd(Eigen::Vector3d(1, 2, 3).asDiagonal()), random_covariance(6, 1)}) {
-    for (const auto& sorted : {Sigma_o<>::from_covariance(S, EigenvectorOrder::decreasing),
-                               Sigma_o<>::from_precision(inverse(S), EigenvectorOrder::decreasing)}) {
+  for (const MatrixXd& S :
+       {MatrixXd(variances.asDiagonal()), MatrixXd(Eigen::Vector3d(1, 2, 3).asDiagonal()),
+        random_covariance(6, 1)}) {
+    for (const auto& sorted :
+         {Sigma_o<>::from_covariance(S, EigenvectorOrder::decreasing),
+          Sigma_o<>::from_precision(inverse(S), EigenvectorOrder::decreasing)}) {
       CHECK(std::is_sorted(sorted.d().begin(), sorted.d().end(), std::greater<>()));
       CHECK(error(sorted.covariance(), S) < 1e-13);
     }
@@ -71,7 +74,8 @@ TEST_CASE("arguments may be any Eigen expression", "[parametrization]") {
   const Eigen::Matrix<double, 3, 3, Eigen::RowMajor> row_major = S.topLeftCorner(3, 3);
   CHECK(Sigma_ltu<>::from_covariance(S.topLeftCorner(3, 3)).alpha() == expected.alpha());
   CHECK(Sigma_ltu<>::from_covariance(row_major).alpha() == expected.alpha());
-  const Sigma_ltu<> mapped(Eigen::Map<const Eigen::RowVectorXd>(expected.alpha().data(), 3), expected.d().array());
+  const Sigma_ltu<> mapped(Eigen::Map<const Eigen::RowVectorXd>(expected.alpha().data(), 3),
+                           expected.d().array());
   CHECK(mapped.covariance() == expected.covariance());
   const VectorXd solved = mapped.solve(S.col(0).head(3));
   CHECK(error(solved, Eigen::Vector3d(1, 0, 0)) < 1e-14);
@@ -87,17 +91,22 @@ TEST_CASE("impossible coordinates are refused", "[parametrization]") {
   CHECK_REFUSED(Sigma_o<>(zeros(0), zeros(0)), InvalidArgument, "d is empty");
   CHECK_REFUSED(Sigma_o<>(zeros(1), VectorXd{{0, NAN}}), InvalidArgument, "d(1) is NaN");
   CHECK_REFUSED(Sigma_bt<>({2, 1}, zeros(2), zeros(3)), InvalidArgument, "delta has 3", "pass 4");
-  CHECK_REFUSED(Sigma_bt<>::from_covariance(identity(4), {2, 1}), InvalidArgument, "sum to 3", "sum to 4");
+  CHECK_REFUSED(Sigma_bt<>::from_covariance(identity(4), {2, 1}), InvalidArgument, "sum to 3",
+                "sum to 4");
   CHECK_REFUSED(Sigma_pd<>(zeros(3)).solve(zeros(3)), InvalidArgument, "b has 3 rows");
-  CHECK_REFUSED(Sigma_pd<>(zeros(3)).log_likelihood(identity(3)), InvalidArgument, "X has 3 columns");
+  CHECK_REFUSED(Sigma_pd<>(zeros(3)).log_likelihood(identity(3)), InvalidArgument,
+                "X has 3 columns");
 }
 
 TEST_CASE("overflow and underflow are errors", "[parametrization]") {
-  CHECK_REFUSED(Sigma_pd<>(VectorXd{{0, 800, 0}}).covariance(), NumericalError, "overflows", "rescale");
+  CHECK_REFUSED(Sigma_pd<>(VectorXd{{0, 800, 0}}).covariance(), NumericalError, "overflows",
+                "rescale");
   CHECK_REFUSED(Sigma_pd<>(VectorXd{{-800}}).covariance(), NumericalError, "underflows");
   CHECK_REFUSED(Sigma_lt<>(VectorXd{{-400, 1, 0}}).precision(), NumericalError, "overflows");
-  CHECK_REFUSED(Sigma_ltu<>(VectorXd{{1e200}}, VectorXd{{0, 0}}).covariance(), NumericalError, "overflows");
-  CHECK_REFUSED(Sigma_o<>(VectorXd{{1}}, VectorXd{{2000, 0}}).solve(identity(2)), NumericalError, "overflows");
+  CHECK_REFUSED(Sigma_ltu<>(VectorXd{{1e200}}, VectorXd{{0, 0}}).covariance(), NumericalError,
+                "overflows");
+  CHECK_REFUSED(Sigma_o<>(VectorXd{{1}}, VectorXd{{2000, 0}}).solve(identity(2)), NumericalError,
+                "overflows");
 }
 
 TEST_CASE("a sparse model acts as the dense one does", "[parametrization]") {
@@ -110,7 +119,9 @@ TEST_CASE("a sparse model acts as the dense one does", "[parametrization]") {
   }
   const VectorXd d = normal(p, 1, 1);
   const MatrixXd D = d.asDiagonal();
-  const auto sparse = [](const MatrixXd& a) -> Eigen::SparseMatrix<double> { return a.sparseView(); };
+  const auto sparse = [](const MatrixXd& a) -> Eigen::SparseMatrix<double> {
+    return a.sparseView();
+  };
   const MatrixXd symmetric = L + L.transpose() + D;
   const MatrixXd skew = L - L.transpose();
   const MatrixXd lower = L + D;

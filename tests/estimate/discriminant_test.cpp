@@ -1,0 +1,88 @@
+#include "common/precompiled/estimators.hpp"
+#include "harness/harness.hpp"
+
+namespace logcov::testing {
+namespace {
+
+std::vector<Index> cyclic_labels(Index n, Index classes) {
+  std::vector<Index> labels = detail::index_range(n);
+  for (Index& label : labels) label %= classes;
+  return labels;
+}
+
+/// Class k is shifted along variables k, k + 3, ….
+MatrixXd labelled_data(const std::vector<Index>& labels, Index p, std::uint64_t seed) {
+  MatrixXd X = chain_data(std::ssize(labels), p, seed);
+  for (Index i = 0; i < X.rows(); ++i) {
+    for (Index j = detail::at(labels, i); j < p; j += 3) X(i, j) += 1;
+  }
+  return X;
+}
+
+double error_rate(const std::vector<Index>& guesses, const std::vector<Index>& labels) {
+  double wrong = 0;
+  for (std::size_t i = 0; i < labels.size(); ++i) wrong += guesses[i] == labels[i] ? 0 : 1;
+  return wrong / static_cast<double>(labels.size());
+}
+
+}  // namespace
+
+TEST_CASE("posteriors follow Bayes's rule with the pooled covariance", "[discriminant]") {
+  const std::vector<Index> labels = cyclic_labels(31, 3);
+  const MatrixXd X = labelled_data(labels, 4, 1);
+  const auto lda = linear_discriminant(
+      X, labels, [](const MatrixXd& R) { return sample_covariance(R); }, {.priors = {1, 2, 5}});
+  MatrixXd residuals = X;
+  for (Index i = 0; i < 31; ++i) residuals.row(i) -= lda.means().row(i % 3);
+  CHECK(residuals.colwise().sum().isZero(1e-12));
+  const MatrixXd precision = inverse(covariance_of(residuals) * 30 / 28);
+  Eigen::RowVector3d odds(1, 2, 5);
+  for (Index k = 0; k < 3; ++k) {
+    const MatrixXd away = X.row(0) - lda.means().row(k);
+    odds(k) *= std::exp(-times(away, precision).cwiseProduct(away).sum() / 2);
+  }
+  CHECK(error(lda.posterior(X.topRows(1)), odds / odds.sum()) < 1e-12);
+}
+
+TEST_CASE("a tuned discriminant finds a signal, and none in permuted labels", "[discriminant]") {
+  const std::vector<Index> labels = cyclic_labels(40, 2);
+  const std::vector<Index> test_labels = cyclic_labels(400, 2);
+  const MatrixXd X = labelled_data(labels, 60, 2);
+  const MatrixXd test = labelled_data(test_labels, 60, 3);
+  const auto lda = linear_discriminant<Sigma_ltu<>>(X, labels);
+  CHECK(error_rate(lda.predict(test), test_labels) < 0.1);
+  const double least = detail::least_loss(lda.tuning_curve());
+  for (const TuningPoint& point : lda.tuning_curve()) {
+    if (point.setting.threshold > lda.fit().threshold())
+      CHECK(point.loss > least);  // ties go to the largest
+  }
+
+  // With more variables than rows, any leak of the validation rows would drive their error towards
+  // 0.
+  double validation = 0;
+  double held_out = 0;
+  for (std::uint64_t seed = 0; seed < 6; ++seed) {
+    std::vector<Index> permuted = detail::Random(seed).permutation(440);
+    for (Index& label : permuted) label %= 2;
+    const auto null = linear_discriminant<Sigma_ltu<>>(X, {permuted.begin(), permuted.begin() + 40},
+                                                       {.splits = 5, .thresholds = 4});
+    validation += null.tuning_curve().back().loss / 6;
+    held_out += error_rate(null.predict(test), {permuted.begin() + 40, permuted.end()}) / 6;
+  }
+  CHECK(std::abs(held_out - 0.5) < 0.04);    // four standard errors
+  CHECK(std::abs(validation - 0.5) < 0.16);  // likewise
+}
+
+TEST_CASE("a discriminant refuses bad labels and priors", "[discriminant]") {
+  const MatrixXd X = normal(12, 2, 1);
+  CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, cyclic_labels(11, 2)), InvalidArgument,
+                "labels has 11");
+  CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, cyclic_labels(12, 1)), InvalidArgument,
+                "at least 2");
+  CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, {1, 2, 1, 2, 1, 2, 1, 2, 1, 2, 1, 2}),
+                InvalidArgument, "without gaps");
+  CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, cyclic_labels(12, 2), {.priors = {1, 0}}),
+                InvalidArgument, "priors");
+}
+
+}  // namespace logcov::testing

@@ -1,0 +1,112 @@
+#include "common/data.hpp"
+#include "common/precompiled/estimators.hpp"
+#include "harness/harness.hpp"
+
+namespace logcov::testing {
+namespace {
+
+const EstimateOptions precise{.standardize = false, .tolerance = 1e-8};
+
+MatrixXd centred(const MatrixXd& X) { return X.rowwise() - X.colwise().mean(); }
+
+template <Parametrization Model>
+void check_maximum(const MatrixXd& X, EstimateOptions options) {
+  options.blocks = {2, 3};
+  const std::vector<Edge> support{{0, 1}, {1, 2}, {0, 4}, {2, 3}};
+  const auto fit = estimate_on_support<Model>(X, support, options);
+  CHECK((fit.converged() && fit.degrees_of_freedom() == 6 && fit.parameter_count() == 9));
+  const VectorXd gradient = log_likelihood_gradient(fit.model(), centred(X));
+  for (const Index k : fit.free_parameters()) CHECK(std::abs(gradient(k)) < 1e-5);
+  CHECK(gap(fit.max_log_likelihood(), fit.log_likelihood(X)) < 1e-12);
+  CHECK(gap(fit.bic(), 14 * std::log(80) - 2 * fit.log_likelihood(X)) < 1e-12);
+  CHECK(gap(fit.deviance(),
+            80 * 2 * kullback_leibler(covariance_of(X) * 79 / 80, fit.precision())) < 1e-10);
+}
+
+/// Each non-zero coefficient's gradient balances its penalty, and no other exceeds it.
+void check_optimality(const VectorXd& gradient, const VectorXd& coefficients, double penalty) {
+  for (Index k = 0; k < gradient.size(); ++k) {
+    const double excess = coefficients(k) == 0
+                              ? std::abs(gradient(k)) - penalty
+                              : std::abs(gradient(k) + std::copysign(penalty, coefficients(k)));
+    CHECK(excess < 1e-6);
+  }
+}
+
+}  // namespace
+
+TEST_CASE("the likelihood's gradient vanishes on the support", "[likelihood]") {
+  const MatrixXd X = chain_data(80, 5, 1);
+  check_maximum<Sigma_pd<>>(X, precise);
+  check_maximum<Sigma_o<>>(X, precise);
+  check_maximum<Sigma_lt<>>(X, precise);
+  check_maximum<Sigma_ltu<>>(X, precise);
+  check_maximum<Sigma_bt<>>(X, precise);
+  CHECK_FALSE(estimate_on_support<Sigma_pd<>>(X, {{0, 1}, {1, 2}},
+                                              {.tolerance = 1e-12, .max_iterations = 1})
+                  .converged());
+  CHECK_REFUSED(estimate_on_support<Sigma_ltu<>>(X, {{3, 1}}), InvalidArgument, "3 -> 1", "order");
+}
+
+TEST_CASE("a single arrow gives the textbook regression and test", "[likelihood]") {
+  const MatrixXd X = app::to_matrix(app::bundled_table("marks.csv")).leftCols(2).topRows(20);
+  const MatrixXd S = covariance_of(X);
+  const double unexplained = 1 - S(0, 1) * S(0, 1) / (S(0, 0) * S(1, 1));
+  const auto joined = estimate_on_support<Sigma_ltu<>>(X, {{0, 1}}, precise);
+  CHECK(gap(joined.model().alpha()(0), S(1, 0) / S(0, 0)) < 1e-9);
+  const VectorXd errors{
+      {std::sqrt(unexplained * S(1, 1) / S(0, 0) / 20), std::sqrt(0.1), std::sqrt(0.1)}};
+  CHECK(error(joined.standard_errors(), errors) < 1e-8);
+
+  const auto apart = estimate_on_support<Sigma_ltu<>>(X, {}, precise);
+  const LikelihoodRatioTest test = likelihood_ratio_test(apart, joined);
+  CHECK((gap(test.statistic, -20 * std::log(unexplained)) < 1e-9 && test.degrees_of_freedom == 1));
+  CHECK(gap(test.p_value, std::erfc(std::sqrt(test.statistic / 2))) < 1e-14);
+  CHECK_REFUSED(likelihood_ratio_test(joined, apart), InvalidArgument, "not nested");
+  // Tabulated 5% points.
+  CHECK(std::abs(detail::chi_squared_tail(9.487729, 4) - 0.05) < 1e-7);
+  CHECK(std::abs(detail::chi_squared_tail(11.070498, 5) - 0.05) < 1e-7);
+  CHECK(std::abs(detail::chi_squared_tail(124.342113, 100) - 0.05) < 1e-7);
+}
+
+TEST_CASE("penalized fits meet their optimality conditions along a path", "[likelihood]") {
+  const std::vector<double> penalties{5, 0.3, 0.1, 0.02};
+  const MatrixXd X = chain_data(40, 7, 2);
+  const auto directed = penalized_path<Sigma_ltu<>>(X, penalties, precise);
+  CHECK((directed.front().parameter_count() == 7 && directed.back().parameter_count() > 14));
+  for (const auto& fit : directed) {
+    CHECK(fit.converged());
+    // The rows are scaled so that their second moments are S, with its divisor of 39.
+    const VectorXd gradient =
+        -log_likelihood_gradient(fit.model(), MatrixXd(centred(X) * std::sqrt(40.0 / 39))) / 40;
+    check_optimality(gradient.head(21), fit.model().alpha(), fit.penalty());
+    check_optimality(gradient.tail(7), fit.model().d(), 0);
+  }
+
+  const MatrixXd few = chain_data(6, 10, 3);
+  const Basis below = Basis::strictly_lower(10);
+  for (const auto& fit : penalized_path<Sigma_pd<>>(few, penalties, precise)) {
+    CHECK((fit.converged() && fit.ridge() == 0));
+    const MatrixXd gradient = fit.covariance() - covariance_of(few);
+    check_optimality(below.project(gradient), below.project(fit.model().L()), fit.penalty());
+    CHECK(gradient.diagonal().isZero(1e-6));
+  }
+  CHECK_REFUSED(estimate_penalized<Sigma_ltu<>>(few, {.ridge = 0, .penalty = 0.1}),
+                NotPositiveDefinite, "ridge");
+}
+
+TEST_CASE("a tuned penalty beats both ends of its path", "[likelihood]") {
+  MatrixXd L = MatrixXd::Zero(12, 12);
+  for (Index j = 0; j < 12; j += 2) L(j + 1, j) = 1;
+  const auto truth = Sigma_ltu<>::from_L(L, VectorXd(VectorXd::Zero(12)));
+  const MatrixXd X = sample(truth, 40, 1);
+  for (const Method method :
+       {Method::ltu_penalized, Method::pd_penalized, Method::graphical_lasso}) {
+    const auto loss = [&](const EstimateOptions& options) {
+      return kullback_leibler(truth.covariance(), estimate_with(X, method, options).precision());
+    };
+    CHECK(loss({}) < std::min(loss({.penalty = 10}), loss({.penalty = 0})));
+  }
+}
+
+}  // namespace logcov::testing
