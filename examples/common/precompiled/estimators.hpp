@@ -15,6 +15,7 @@
 
 /// The inner loops of the iterative estimators, which must be optimized.
 #define LOGCOV_SOLVERS(prefix)                                                              \
+  prefix class detail::Elimination<double>;                                                 \
   prefix class detail::Lasso<double>;                                                       \
   prefix class detail::QuasiNewton<double>;                                                 \
   prefix class detail::EntryPath<double>;                                                   \

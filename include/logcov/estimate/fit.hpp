@@ -79,7 +79,8 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
 
   [[nodiscard]] MatrixX<Scalar> covariance() const {
     require_room();
-    return detail::representable(frame_.to_data(model_.covariance(), false), "the covariance");
+    return detail::representable_positive(frame_.to_data(model_.covariance(), false),
+                                          "the covariance");
   }
 
   [[nodiscard]] MatrixX<Scalar> precision() const {

@@ -15,7 +15,9 @@ enum class TuningRule {
   likelihood,
   /// The paper's rule (Bickel and Levina 2008): fit on a third of the rows, and measure the
   /// relative
-  /// spectral distance to the sample covariance of the rest, over `folds` random splits.
+  /// spectral distance to the sample covariance of the rest, over `folds` random splits. With
+  /// `ridge = 0`, a
+  /// third that is singular gets the paper's ridge, √(log p / n).
   spectral,
 };
 

@@ -110,6 +110,16 @@ class ThresholdSearch {
     return {};
   }
 
+  /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.
+  [[nodiscard]] Path path_of(const TrainingSet<Scalar>& set, double ridge) const {
+    try {
+      return make_path_(set, ridge, options_);
+    } catch (const NotPositiveDefinite&) {
+      if (options_.tuning != TuningRule::spectral || options_.ridge != 0.0) throw;
+      return make_path_(set, paper_ridge(set.rows(), set.dimension()), options_);
+    }
+  }
+
   [[nodiscard]] std::vector<Setting> settings_at(double ridge,
                                                  const std::vector<Path>& paths) const {
     const bool open = !options_.threshold && !options_.edges;
@@ -130,9 +140,7 @@ class ThresholdSearch {
 
   [[nodiscard]] std::vector<TuningPoint> points_at(double ridge) const {
     const Index count = std::ssize(folds_);
-    const auto make = [&](Index k) {
-      return make_path_(at(folds_, k).training(), ridge, options_);
-    };
+    const auto make = [&](Index k) { return path_of(at(folds_, k).training(), ridge); };
     std::vector<Path> paths;
     if (folds_.front().training().is_wide()) {  // each is parallel within
       for (Index k = 0; k < count; ++k) paths.push_back(make(k));

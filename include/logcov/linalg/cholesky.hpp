@@ -21,16 +21,21 @@ Index factor_columns(const Panel<Scalar>& a, const Panel<Scalar>& upper,
                      const VectorX<Scalar>& floors, Index first, Index last) {
   if (last - first == tile) {
     for (Index j = first; j < std::min(last, floors.size()); ++j) {
-      auto column = a.matrix().col(j).tail(a.rows - j);
-      for (Index k = first; k < j; ++k) column -= a(j, k) * a.matrix().col(k).tail(a.rows - j);
+      for (Index k = first; k < j; ++k) {
+        const Panel<Scalar> column{&a(first, j), a.rows - first, 1, a.stride, Shape::full};
+        combine<Scalar>(
+            column,
+            {{1, column}, {-a(j, k), {&a(first, k), column.rows, 1, a.stride, Shape::full}}});
+      }
       if (!(a(j, j) > floors(j))) return j;
       const Scalar pivot = std::sqrt(a(j, j));
-      column /= pivot;
+      for (Index i = j + 1; i < a.rows; ++i) a(i, j) /= pivot;
       a(j, j) = pivot;
+      for (Index i = first; i < j; ++i) a(i, j) = 0;
     }
-    const Index below = a.rows - last;
-    upper.matrix().block(first, last, tile, below) =
-        a.matrix().block(last, first, below, tile).transpose();
+    for (Index i = last; i < a.rows; ++i) {
+      for (Index j = first; j < last; ++j) upper(j, i) = a(i, j);
+    }
     return -1;
   }
   const Index depth = halve(last - first);
@@ -58,12 +63,11 @@ Cholesky<Scalar> try_cholesky(const MatrixX<Scalar>& matrix) {
   const Panel<Scalar> a = workspace[0];
   a.load(matrix);
   const Scalar noise = epsilon<Scalar> * (4 + std::sqrt(static_cast<Scalar>(p)));
-  const VectorX<Scalar> floors = noise * matrix.diagonal().cwiseAbs();
+  VectorX<Scalar> floors(p);
+  for (Index j = 0; j < p; ++j) floors(j) = noise * std::abs(matrix(j, j));
   const Index failed = factor_columns(a, workspace[1], floors, 0, a.cols);
   if (failed >= 0) return {{}, failed};
-  MatrixX<Scalar> factor = a.unload(p, p);
-  for (Index j = 1; j < p; ++j) factor.col(j).segment(j / tile * tile, j % tile).setZero();
-  return {std::move(factor)};
+  return {a.unload(p, p)};
 }
 
 [[noreturn]] inline void fail_not_positive_definite(std::string_view name, Index variable) {

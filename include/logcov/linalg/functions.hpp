@@ -44,14 +44,6 @@ void require_orthogonal(const MatrixX<Scalar>& matrix, std::string_view name) {
        excess(row, other), "; orthonormalize it first");
 }
 
-/// An exponential whose diagonal must be positive has underflowed if it is not.
-template <SupportedScalar Scalar>
-MatrixX<Scalar> representable_exponential(MatrixX<Scalar> result,
-                                          std::string_view what = "the matrix exponential") {
-  if (!(result.diagonal().minCoeff() >= std::numeric_limits<Scalar>::min())) fail_overflow(what);
-  return representable(std::move(result), what);
-}
-
 /// The public face of a policy: it takes any Eigen expression, checks it, calls `Kernels` and
 /// checks the result.
 template <template <class> class Kernels>
@@ -59,7 +51,7 @@ struct CheckedFunctions {
   /// e^L of a symmetric L: symmetric positive definite.
   template <MatrixExpression Input, SupportedScalar Scalar = typename Input::Scalar>
   static MatrixX<Scalar> exp_symmetric(const Input& L) {
-    return representable_exponential(
+    return representable_positive(
         Kernels<Scalar>::exp(checked_mirrored<Scalar>(L, 1, "L"), Structure::symmetric, {}));
   }
 
@@ -98,7 +90,7 @@ struct CheckedFunctions {
     const MatrixX<Scalar>& lower = L;
     require_lower_triangular(lower, "L");
     require_units(units, lower.rows());
-    return representable_exponential(Kernels<Scalar>::exp(lower, Structure::triangular, units));
+    return representable_positive(Kernels<Scalar>::exp(lower, Structure::triangular, units));
   }
 
   /// The lower-triangular logarithm of a lower-triangular matrix with a positive diagonal.

@@ -14,7 +14,8 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 struct PadeApproximant {
   std::vector<QuadratureNode<Scalar>> nodes;
-  Scalar radius;  ///< It is exact to rounding while the powers of X shrink at this rate.
+  Scalar radius;     ///< It is exact to rounding while the powers of X shrink at this rate.
+  Scalar shrinkage;  ///< radius^(2m)
 };
 
 /// The approximants worth using: past the last, one more square root saves more than it costs.
@@ -27,7 +28,9 @@ const std::vector<PadeApproximant<Scalar>>& pade_approximants() {
     std::vector<PadeApproximant<Scalar>> approximants;
     for (int m = 1; 4 * m * m <= 5 * std::numeric_limits<Scalar>::digits; ++m) {
       const Scalar rho = std::pow(epsilon<Scalar> / 4, 1 / static_cast<Scalar>(2 * m));
-      approximants.push_back({gauss_legendre<Scalar>(m), 4 * rho / ((1 + rho) * (1 + rho))});
+      const Scalar radius = 4 * rho / ((1 + rho) * (1 + rho));
+      approximants.push_back(
+          {gauss_legendre<Scalar>(m), radius, std::pow(radius, static_cast<Scalar>(2 * m))});
     }
     return approximants;
   }();
@@ -42,35 +45,37 @@ const std::vector<PadeApproximant<Scalar>>& pade_approximants() {
 template <SupportedScalar Scalar>
 class PadeDegreeChooser {
  public:
-  PadeDegreeChooser(Index p, const VectorX<Scalar>& units) : probes_(3, p, tile) {
+  PadeDegreeChooser(Index p, const VectorX<Scalar>& units)
+      : p_(p), probes_(3, p, tile), weights_(padded_weights(units)) {
     const Panel<Scalar> start = probes_[0];
-    start.set_zero();
-    weights_.setOnes(start.rows);
-    if (units.size() == p) weights_.head(p) = units.cwiseInverse();
+    set_zero(start);
     Random random(0);
     for (Index j = 0; j < tile; ++j) {
-      for (Index i = 0; i < p; ++i) {
-        start(i, j) = static_cast<Scalar>(random.uniform(-1, 1)) / (j < tile / 2 ? 1 : weights_(i));
-      }
+      const bool in_units = j >= tile / 2 && units.size() > 0;
+      for (Index i = 0; i < p; ++i)
+        start(i, j) = static_cast<Scalar>(random.uniform(-1, 1)) * (in_units ? units(i) : 1);
     }
   }
 
   /// The cheapest approximant that is accurate at x, or null if x needs a square root first.
   const PadeApproximant<Scalar>* choose(const Panel<Scalar>& x) {
-    const Scalar spectral_radius = x.matrix().diagonal().cwiseAbs().maxCoeff();
+    Scalar spectral_radius = 0;
+    for (Index j = 0; j < x.cols; ++j)
+      spectral_radius = std::max(spectral_radius, std::abs(x(j, j)));
     if (spectral_radius > pade_approximants<Scalar>().back().radius) return nullptr;
     power_ = 0;
+    const Sizes start = sizes(probes_[0]);
     const Sizes first = next_power(x);
-    const Sizes reference = first.min(sizes(probes_[0]));
+    const Sizes reference{std::min(first.plain, start.plain),
+                          std::min(first.weighted, start.weighted)};
     next_power(x);
     for (const PadeApproximant<Scalar>& approximant : pade_approximants<Scalar>()) {
       const Sizes odd = next_power(x);
       // While low powers grow, the terms are large and cancel, even if high powers vanish.
-      if (power_ == 5 && !(odd <= first).all()) return nullptr;
+      if (power_ == 5 && !odd.within(1, first)) return nullptr;
       const Sizes even = next_power(x);
-      const Scalar radius = approximant.radius;
-      const Sizes allowed = reference * static_cast<Scalar>(std::pow(radius, power_ - 2));
-      if (spectral_radius <= radius && (odd <= allowed).all() && (even <= radius * allowed).all()) {
+      if (spectral_radius <= approximant.radius && odd.within(approximant.shrinkage, reference) &&
+          even.within(approximant.shrinkage * approximant.radius, reference)) {
         return &approximant;
       }
     }
@@ -78,13 +83,21 @@ class PadeDegreeChooser {
   }
 
  private:
-  using Sizes = Eigen::Array<Scalar, 2, 1>;
+  struct Sizes {
+    Scalar plain = 0;
+    Scalar weighted = 0;
+
+    [[nodiscard]] bool within(Scalar factor, const Sizes& other) const {
+      return plain <= factor * other.plain && weighted <= factor * other.weighted;
+    }
+  };
 
   [[nodiscard]] Sizes sizes(const Panel<Scalar>& probes) const {
-    Sizes sums = Sizes::Zero();
+    Sizes sums;
     for (Index j = 0; j < tile / 2; ++j) {
-      sums(0) += probes.column(j).cwiseAbs().sum();
-      sums(1) += probes.column(j + tile / 2).cwiseAbs().dot(weights_);
+      sums.plain += column_size<Scalar>(probes, j, nullptr);
+      sums.weighted +=
+          column_size(probes, j + tile / 2, weights_.size() > 0 ? weights_.data() : nullptr);
     }
     return sums;
   }
@@ -92,11 +105,12 @@ class PadeDegreeChooser {
   Sizes next_power(const Panel<Scalar>& x) {
     const Panel<Scalar> source = probes_[power_ == 0 ? 0 : 1 + power_ % 2];
     const Panel<Scalar> target = probes_[1 + ++power_ % 2];
-    target.set_zero();
-    multiply_add<Scalar>(target, x, source, 1);
+    set_zero(target);
+    multiply_add<Scalar>(target, trimmed(x, p_), source, 1);
     return sizes(target);
   }
 
+  Index p_;
   Workspace<Scalar> probes_;
   VectorX<Scalar> weights_;
   int power_ = 0;

@@ -3,19 +3,23 @@
 #include <algorithm>
 #include <array>
 #include <logcov/linalg/lapack.hpp>
+#include <logcov/linalg/panel_sums.hpp>
 #include <logcov/support/parallel.hpp>
 
 namespace logcov::detail {
 
+// Up to `product_leaf`, operands stay in cache and the tile kernel beats a product that packs them.
+// Dense blocks with every side above `packed_product_side` go to Eigen's product, or to BLAS.
 #if defined(LOGCOV_USE_LAPACK) && !defined(EIGEN_VECTORIZE_FMA)
 // A portable build's own kernel is narrow, while BLAS picks one for the processor at run time.
 inline constexpr Index product_leaf = 24;
 inline constexpr Index packed_product_side = 8;
-#else
-/// Up to this side, operands stay in cache and the tile kernel beats a product that packs them.
+#elif defined(EIGEN_VECTORIZE_AVX512) && !defined(LOGCOV_USE_LAPACK)
+// Here the tile kernel is the faster at every size.
 inline constexpr Index product_leaf = 128;
-
-/// Dense blocks with every side above this go to Eigen's product, or to BLAS.
+inline constexpr Index packed_product_side = std::numeric_limits<Index>::max();
+#else
+inline constexpr Index product_leaf = 128;
 inline constexpr Index packed_product_side = 256;
 #endif
 
@@ -26,28 +30,27 @@ inline constexpr Index packed_product_side = 256;
 template <SupportedScalar Scalar>
 void tile_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                        Scalar sign, Index i, Index j, Index first, Index last) {
-  namespace simd = Eigen::internal;
-  using Packet = typename simd::find_best_packet<Scalar, tile>::type;
-  constexpr Index lanes = simd::unpacket_traits<Packet>::size;
-  constexpr Index stack = tile / lanes;
-  for (Index left = j; left < j + tile; left += lanes) {
-    simd::PacketBlock<Packet, tile> sums;
+  constexpr Index width = lanes<Scalar>;
+  constexpr Index stack = tile / width;
+  for (Index left = j; left < j + tile; left += width) {
+    simd::PacketBlock<Packet<Scalar>, tile> sums;
 #pragma GCC unroll 8
-    for (Index n = 0; n < tile; ++n) sums.packet[n] = simd::pset1<Packet>(0);
+    for (Index n = 0; n < tile; ++n) sums.packet[n] = simd::pset1<Packet<Scalar>>(0);
     for (Index k = first; k < last; ++k) {
 #pragma GCC unroll 8
       for (Index n = 0; n < tile; ++n) {
-        sums.packet[n] = simd::pmadd(simd::ploadu<Packet>(&a(i + n % stack * lanes, k)),
-                                     simd::pset1<Packet>(b(k, left + n / stack)), sums.packet[n]);
+        sums.packet[n] =
+            simd::pmadd(simd::ploadu<Packet<Scalar>>(&a(i + n % stack * width, k)),
+                        simd::pset1<Packet<Scalar>>(b(k, left + n / stack)), sums.packet[n]);
       }
     }
     Scalar* const corner = &c(i, left);
     const Index stride = c.stride;
 #pragma GCC unroll 8
     for (Index n = 0; n < tile; ++n) {
-      Scalar* const target = corner + n % stack * lanes + n / stack * stride;
-      simd::pstoreu(target, simd::pmadd(simd::pset1<Packet>(sign), sums.packet[n],
-                                        simd::ploadu<Packet>(target)));
+      Scalar* const target = corner + n % stack * width + n / stack * stride;
+      simd::pstoreu(target, simd::pmadd(simd::pset1<Packet<Scalar>>(sign), sums.packet[n],
+                                        simd::ploadu<Packet<Scalar>>(target)));
     }
   }
 }
@@ -58,7 +61,7 @@ void leaf_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Pan
   for (Index i = 0; i < c.rows; i += tile) {
     for (Index j = 0; j < c.cols; j += tile) {
       if (c.omits(i, j)) continue;
-      const Index last = a.shape == Shape::lower ? i + tile : a.cols;
+      const Index last = a.shape == Shape::lower ? std::min(i + tile, a.cols) : a.cols;
       const Index first = a.shape == Shape::upper ? i : 0;
       tile_multiply_add(c, a, b, sign, i, j, std::max(first, b.first_row(j)),
                         std::min(last, b.end_row(j)));
@@ -66,12 +69,20 @@ void leaf_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Pan
   }
 }
 
+/// A small left operand without its padding columns, which only add zeros.
 template <SupportedScalar Scalar>
-void packed_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
-                         Scalar sign) {
+Panel<Scalar> trimmed(Panel<Scalar> a, Index cols) {
+  if (a.rows <= product_leaf) a.cols = cols;
+  return a;
+}
+
+template <SupportedScalar Scalar>
+void packed_multiply_add([[maybe_unused]] const Panel<Scalar>& c,
+                         [[maybe_unused]] const Panel<Scalar>& a,
+                         [[maybe_unused]] const Panel<Scalar>& b, [[maybe_unused]] Scalar sign) {
   if constexpr (has_lapack<Scalar>) {
     lapack_multiply_add(c, a, b, sign);
-  } else {
+  } else if constexpr (packed_product_side < std::numeric_limits<Index>::max()) {
     [[maybe_unused]] const SerialScope serial;
     c.matrix().noalias() += sign * a.matrix() * b.matrix();
   }

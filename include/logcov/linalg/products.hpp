@@ -19,14 +19,23 @@ struct Triangles {
 template <SupportedScalar Scalar>
 MatrixX<Scalar> product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b, Triangles lower = {}) {
   if (a.size() == 0 || b.size() == 0) return MatrixX<Scalar>::Zero(a.rows(), b.cols());
-  if (b.cols() == 1) return a * b.col(0);
-  if (a.rows() == 1) return a.row(0) * b;
+  if (b.cols() == 1) {
+    MatrixX<Scalar> column = MatrixX<Scalar>::Zero(a.rows(), 1);
+    for (Index j = 0; j < a.cols(); ++j) column.col(0) += b(j) * a.col(j);
+    return column;
+  }
+  if (a.rows() == 1) {
+    MatrixX<Scalar> row(1, b.cols());
+    for (Index j = 0; j < b.cols(); ++j)
+      row(j) = Eigen::Map<const VectorX<Scalar>>(a.data(), a.size()).dot(b.col(j));
+    return row;
+  }
   Workspace<Scalar> left(1, a.rows(), a.cols(), lower_if(lower.left));
   Workspace<Scalar> right(1, b.rows(), b.cols(), lower_if(lower.right));
   Workspace<Scalar> result(1, a.rows(), b.cols(), lower_if(lower.result));
   left[0].load(a);
   right[0].load(b);
-  result[0].set_zero();
+  set_zero(result[0]);
   multiply_add<Scalar>(result[0], left[0], right[0], 1);
   return result[0].unload(a.rows(), b.cols());
 }
@@ -38,9 +47,10 @@ MatrixX<Scalar> transposed(const MatrixX<Scalar>& a) {
   MatrixX<Scalar> result(a.cols(), a.rows());
   for (Index j = 0; j < a.cols(); j += side) {
     for (Index i = 0; i < a.rows(); i += side) {
-      const Index height = std::min(side, a.rows() - i);
-      const Index width = std::min(side, a.cols() - j);
-      result.block(j, i, width, height) = a.block(i, j, height, width).transpose();
+      for (Index row = i; row < std::min(i + side, a.rows()); ++row) {
+        for (Index column = j; column < std::min(j + side, a.cols()); ++column)
+          result(column, row) = a(row, column);
+      }
     }
   }
   return result;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <logcov/linalg/products.hpp>
 #include <logcov/support/checks.hpp>
 #include <logcov/support/random.hpp>
 #include <vector>
@@ -41,7 +42,7 @@ Scalar symmetric_norm(MatrixX<Scalar> a) {
   std::vector<Scalar> beside;
   Scalar radius = 0;
   for (Index step = 1;; ++step) {
-    VectorX<Scalar> next = a * basis.back();
+    VectorX<Scalar> next = product<Scalar>(a, basis.back());
     diagonal.push_back(next.dot(basis.back()));
     for (auto known = basis.rbegin(); known != basis.rend(); ++known)
       next -= known->dot(next) * *known;

@@ -11,25 +11,32 @@ namespace logcov::detail {
 /// The three kinds of matrix that logcov exponentiates.
 enum class Structure { symmetric, skew, triangular };
 
-/// c += a · b. With `mirror` ±1 the result is known to be symmetric or skew, so half is computed
-/// and the other half is exact.
+/// Sets the upper triangle to `mirror` times the lower one.
+template <SupportedScalar Scalar>
+void mirror_panel(const Panel<Scalar>& c, Scalar mirror) {
+  const Index p = c.rows;
+  for (Index first = 0; first < p; first += tile) {
+    for (Index i = first; i < p; ++i) {
+      Scalar* const column = &c(0, i);
+      const Scalar* const row = &c(i, 0);
+      for (Index j = first; j < std::min(first + tile, i); ++j)
+        column[j] = mirror * row[j * c.stride];
+    }
+  }
+  for (Index j = 0; j < p && mirror < 0; ++j) c(j, j) = 0;
+}
+
+/// Up to this side, computing the other half is quicker than copying it.
+inline constexpr Index mirror_cutoff = 24;
+
+/// c += a · b. With `mirror` ±1 the result is known to be symmetric or skew, so half is computed.
 template <SupportedScalar Scalar>
 void mirrored_multiply_add(Panel<Scalar> c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                            Scalar mirror) {
-  if (mirror == 0) return multiply_add<Scalar>(c, a, b, 1);
+  if (mirror == 0 || c.rows <= mirror_cutoff) return multiply_add<Scalar>(c, a, b, 1);
   c.shape = Shape::lower;
   multiply_add<Scalar>(c, a, b, 1);
-  using Tile = Eigen::Map<Eigen::Matrix<Scalar, tile, tile>, 0, Eigen::OuterStride<>>;
-  const Eigen::OuterStride<> stride(c.stride);
-  for (Index j = 0; j < c.cols; j += tile) {
-    for (Index k = j; k < j + tile; ++k) {
-      if (mirror < 0) c(k, k) = 0;
-      for (Index i = k + 1; i < j + tile; ++i) c(k, i) = mirror * c(i, k);
-    }
-    for (Index i = j + tile; i < c.rows; i += tile) {
-      Tile(&c(j, i), stride) = mirror * Tile(&c(i, j), stride).transpose();
-    }
-  }
+  mirror_panel(c, mirror);
 }
 
 /// A direction in which to differentiate: symmetric at a symmetric matrix, and any at a skew one.
@@ -52,8 +59,8 @@ class TaylorExponential {
       : p_(a.rows()),
         structure_(structure),
         tangent_(tangent),
-        diagonal_(a.diagonal()),
-        shift_(diagonal_.minCoeff() / 2 + diagonal_.maxCoeff() / 2),
+        a_(a),
+        shift_(diagonal_range(a).first / 2 + diagonal_range(a).second / 2),
         powers_(make_jets(taylor_block)) {
     power(1).value.load(a);
     if (tangent.direction) power(1).slope.load(*tangent.direction);
@@ -92,7 +99,10 @@ class TaylorExponential {
       std::swap(result, next);
       restore_diagonal(result.value, std::ldexp(Scalar{1}, -left));
     }
-    return (tangent_.direction ? result.slope : result.value).unload(p_, p_);
+    const Panel<Scalar>& answer = tangent_.direction ? result.slope : result.value;
+    if (structure_ == Structure::symmetric && answer.rows <= mirror_cutoff)
+      mirror_panel<Scalar>(answer, 1);
+    return answer.unload(p_, p_);
   }
 
  private:
@@ -120,33 +130,35 @@ class TaylorExponential {
   [[nodiscard]] Scalar mirror() const { return structure_ == Structure::symmetric ? 1 : 0; }
 
   static void clear(const Jet& jet) {
-    jet.value.set_zero();
-    jet.slope.set_zero();
+    set_zero(jet.value);
+    if (jet.slope.cols > 0) set_zero(jet.slope);
   }
 
   void add_product(const Jet& c, const Jet& a, const Jet& b, Scalar sign) const {
-    mirrored_multiply_add(c.value, a.value, b.value, sign);
+    mirrored_multiply_add(c.value, trimmed(a.value, p_), b.value, sign);
     if (c.slope.cols == 0) return;
     mirrored_multiply_add(c.slope, a.slope, b.value, mirror());
     mirrored_multiply_add(c.slope, a.value, b.slope, mirror());
   }
 
   Scalar rate(const VectorX<Scalar>& units) {
-    const Scalar plain =
-        growth_rate<Scalar>(power(3).value, power(4).value, VectorX<Scalar>::Ones(p_));
+    const auto plain = growth_rate<Scalar>(power(3).value, power(4).value, p_, nullptr);
     if (!std::isfinite(plain)) fail_overflow("the matrix exponential");
     if (units.size() != p_) return plain;
-    const Scalar in_units =
-        growth_rate<Scalar>(power(3).value, power(4).value, units.cwiseInverse());
+    const auto in_units =
+        growth_rate<Scalar>(power(3).value, power(4).value, p_, padded_weights(units).data());
     return std::isfinite(in_units) ? std::max(plain, in_units) : plain;
   }
 
-  /// One factor at a time, since step⁴ alone could underflow.
+  /// One factor at a time if step⁴ alone would underflow.
   void scale_powers(Scalar step) {
+    const bool tiny = !std::isnormal(step * step * step * step);
+    Scalar factor = 1;
     for (int k = 1; k <= taylor_block; ++k) {
-      for (int times = 0; times < k; ++times) {
-        power(k).value.scale(step);
-        power(k).slope.scale(step);
+      factor = tiny ? step : factor * step;
+      for (int times = 0; times < (tiny ? k : 1); ++times) {
+        for (const Panel<Scalar>& part : {power(k).value, power(k).slope})
+          combine<Scalar>(part, {{factor, part}});
       }
     }
   }
@@ -157,14 +169,11 @@ class TaylorExponential {
       return factor * at(inverse_factorials<Scalar>, block * taylor_block + k);
     };
     for (Panel<Scalar> Jet::*const part : {&Jet::value, &Jet::slope}) {
-      const std::array<Panel<Scalar>, taylor_block> powers{power(1).*part, power(2).*part,
-                                                           power(3).*part, power(4).*part};
-      for (Index j = 0; j < (target.*part).cols; ++j) {
-        auto column = (target.*part).column(j);
-        column = term(3) * powers[2].column(j) + term(2) * powers[1].column(j) +
-                 term(1) * powers[0].column(j);
-        if (last) column += term(4) * powers[3].column(j);
-      }
+      if ((target.*part).cols == 0) continue;
+      combine<Scalar>(
+          target.*part,
+          {{term(3), power(3).*part}, {term(2), power(2).*part}, {term(1), power(1).*part}});
+      if (last) combine<Scalar>(target.*part, {{1, target.*part}, {term(4), power(4).*part}});
     }
     for (Index j = 0; j < target.value.cols; ++j) target.value(j, j) += term(0);
   }
@@ -172,13 +181,13 @@ class TaylorExponential {
   /// A triangular exponential's diagonal is known, and squaring would double its error each time.
   void restore_diagonal(const Panel<Scalar>& result, Scalar step) const {
     if (structure_ != Structure::triangular) return;
-    for (Index j = 0; j < p_; ++j) result(j, j) = std::exp(diagonal_(j) * step);
+    for (Index j = 0; j < p_; ++j) result(j, j) = std::exp(a_(j, j) * step);
   }
 
   Index p_;
   Structure structure_;
   Tangent<Scalar> tangent_;
-  VectorX<Scalar> diagonal_;
+  const MatrixX<Scalar>& a_;
   Scalar shift_;
   Jets powers_;
 };

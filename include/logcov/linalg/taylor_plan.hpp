@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <logcov/linalg/workspace.hpp>
+#include <logcov/linalg/panel_sums.hpp>
 
 namespace logcov::detail {
 
@@ -44,7 +44,8 @@ TaylorPlan plan_taylor(Scalar rate) {
   // The rate says nothing of the fifth power, so one block is never enough.
   for (int blocks = 2; blocks <= max_taylor_blocks; ++blocks) {
     const Scalar radius = at(radii, blocks);
-    const int squarings = rate <= radius ? 0 : std::ilogb(rate / radius) + 1;
+    int squarings = 0;
+    for (Scalar reach = radius; reach < rate; reach *= 2) ++squarings;
     if (best.blocks == 0 || blocks + squarings <= best.blocks + best.squarings) {
       best = {blocks, squarings};
     }
@@ -55,13 +56,13 @@ TaylorPlan plan_taylor(Scalar rate) {
 /// max(‖A³‖^(1/3), ‖A⁴‖^(1/4)) bounds the growth of all powers from the sixth on, and can be far
 /// below ‖A‖ (Al-Mohy and Higham 2009). The norm is the 1-norm of diag(weights) A diag(weights)⁻¹.
 template <SupportedScalar Scalar>
-Scalar growth_rate(const Panel<Scalar>& cube, const Panel<Scalar>& fourth,
-                   const VectorX<Scalar>& weights) {
-  const auto norm = [&weights](const Panel<Scalar>& a) {
+Scalar growth_rate(const Panel<Scalar>& cube, const Panel<Scalar>& fourth, Index p,
+                   const Scalar* weights) {
+  const auto norm = [=](const Panel<Scalar>& a) {
     Scalar largest = 0;
-    for (Index j = 0; j < weights.size(); ++j) {
-      const Index height = weights.size() - a.first_row(j);
-      const Scalar sum = a.column(j).head(height).cwiseAbs().dot(weights.tail(height)) / weights(j);
+    for (Index j = 0; j < p; ++j) {
+      const Scalar sum =
+          weights ? column_size(a, j, weights) / weights[j] : column_size(a, j, weights);
       largest = std::isnan(sum) ? infinity<Scalar> : std::max(largest, sum);
     }
     return largest;

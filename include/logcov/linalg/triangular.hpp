@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <logcov/linalg/panel_product.hpp>
 
@@ -60,11 +61,9 @@ void triangular_inverse(const Panel<Scalar>& inverse, const Panel<Scalar>& a) {
 template <SupportedScalar Scalar>
 void shifted_inverse(const Panel<Scalar>& inverse, const Panel<Scalar>& scratch,
                      const Panel<Scalar>& a, Scalar factor, Scalar shift) {
-  for (Index j = 0; j < a.cols; ++j) {
-    scratch.column(j) = factor * a.column(j);
-    scratch(j, j) += shift;
-  }
-  inverse.set_zero();
+  combine<Scalar>(scratch, {{factor, a}});
+  for (Index j = 0; j < a.cols; ++j) scratch(j, j) += shift;
+  set_zero(inverse);
   triangular_inverse(inverse, scratch);
 }
 
@@ -75,20 +74,20 @@ MatrixX<Scalar> lower_inverse(const MatrixX<Scalar>& lower) {
   Workspace<Scalar> workspace(2, p, p, Shape::lower);
   workspace[0].load(lower);
   for (Index j = p; j < padded(p); ++j) workspace[0](j, j) = 1;
-  workspace[1].set_zero();
+  set_zero(workspace[1]);
   triangular_inverse(workspace[1], workspace[0]);
   return workspace[1].unload(p, p);
 }
 
 template <SupportedScalar Scalar>
 void solve_sylvester_tile(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b) {
-  const Eigen::Array<Scalar, tile, 1> diagonal = a.matrix().diagonal();
+  std::array<Scalar, tile> reciprocals{};
   for (Index j = tile - 1; j >= 0; --j) {
-    const Eigen::Array<Scalar, tile, 1> reciprocals = (diagonal + b(j, j)).inverse();
+    for (Index i = 0; i < tile; ++i) at(reciprocals, i) = 1 / (a(i, i) + b(j, j));
     Eigen::Vector<Scalar, tile> column = eliminate_later_columns(c, b, 0, j);
 #pragma GCC unroll 8
     for (Index i = 0; i < tile; ++i) {
-      c(i, j) = column(i) * reciprocals(i);
+      c(i, j) = column(i) * at(reciprocals, i);
       column -= c(i, j) * tile_column(a, 0, i);
     }
   }

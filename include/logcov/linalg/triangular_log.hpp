@@ -4,6 +4,7 @@
 #include <logcov/linalg/pade_degree.hpp>
 #include <logcov/linalg/triangular.hpp>
 #include <logcov/support/checks.hpp>
+#include <utility>
 
 namespace logcov::detail {
 
@@ -16,10 +17,10 @@ void sum_pade_terms(const Panel<Scalar>& sum, const Panel<Scalar>& x,
   Workspace<Scalar> workspace(2, x.rows, x.rows, Shape::lower);
   const Panel<Scalar> shifted = workspace[0];
   const Panel<Scalar> inverse = workspace[1];
-  sum.set_zero();
+  set_zero(sum);
   for (const auto [point, weight] : approximant.nodes) {
     shifted_inverse<Scalar>(inverse, shifted, x, point, 1);
-    for (Index j = 0; j < x.cols; ++j) sum.column(j) -= scale * weight / point * inverse.column(j);
+    combine<Scalar>(sum, {{1, sum}, {-scale * weight / point, inverse}});
   }
 }
 
@@ -33,28 +34,24 @@ MatrixX<Scalar> triangular_log(const MatrixX<Scalar>& factor, const VectorX<Scal
   const Panel<Scalar> logarithm = workspace[1];
 
   // A scalar factor only shifts the diagonal of the logarithm, so centre the diagonal on 1.
-  const Scalar centre =
-      std::sqrt(factor.diagonal().minCoeff()) * std::sqrt(factor.diagonal().maxCoeff());
+  const auto [least, most] = diagonal_range(factor);
+  const Scalar centre = std::sqrt(least) * std::sqrt(most);
   x.load(factor);
-  for (Index j = 0; j < x.cols; ++j) {
-    if (centre != 1) x.column(j) /= centre;
-    if (j >= p) x(j, j) = 1;
-  }
+  if (centre != 1) combine<Scalar>(x, {{1 / centre, x}});
+  for (Index j = p; j < x.cols; ++j) x(j, j) = 1;
 
   PadeDegreeChooser<Scalar> chooser(p, units);
-  VectorX<Scalar> diagonal;
   for (Scalar scale = 1; std::isfinite(scale); scale *= 2) {
-    diagonal = x.matrix().diagonal();
-    x.matrix().diagonal().array() -= 1;
+    for (Index j = 0; j < x.cols; ++j) logarithm(j, j) = std::exchange(x(j, j), x(j, j) - 1);
     if (const PadeApproximant<Scalar>* approximant = chooser.choose(x)) {
       sum_pade_terms(logarithm, x, *approximant, scale);
       for (Index j = 0; j < p; ++j) logarithm(j, j) = std::log(factor(j, j));
       return logarithm.unload(p, p);
     }
-    x.matrix().diagonal() = diagonal;
+    for (Index j = 0; j < x.cols; ++j) x(j, j) = logarithm(j, j);
     triangular_sqrt(x);
     for (Index j = 0; j < p; ++j) {
-      if (!all_finite(x.column(j))) fail_overflow("the matrix logarithm");
+      if (!std::isfinite(column_size<Scalar>(x, j, nullptr))) fail_overflow("the matrix logarithm");
     }
   }
   fail_overflow("the matrix logarithm");

@@ -60,19 +60,6 @@ struct Panel {
     return (shape == Shape::lower && i < j) || (shape == Shape::upper && i > j);
   }
 
-  /// The stored part of column j.
-  [[nodiscard]] Eigen::Map<VectorX<Scalar>> column(Index j) const {
-    return {&(*this)(first_row(j), j), end_row(j) - first_row(j)};
-  }
-
-  void set_zero() const {
-    for (Index j = 0; j < cols; ++j) column(j).setZero();
-  }
-
-  void scale(Scalar factor) const {
-    for (Index j = 0; j < cols; ++j) column(j) *= factor;
-  }
-
   /// Copies `source` into the top left corner, and pads it with zeros.
   void load(const MatrixX<Scalar>& source) const {
     for (Index j = 0; j < source.cols(); ++j) {
@@ -80,7 +67,8 @@ struct Panel {
       std::fill_n(&(*this)(end_row(j) - tile, j), tile, Scalar{0});
       std::copy_n(&source(first_row(j), j), height, &(*this)(first_row(j), j));
     }
-    for (Index j = source.cols(); j < cols; ++j) column(j).setZero();
+    for (Index j = source.cols(); j < cols; ++j)
+      std::fill(&(*this)(first_row(j), j), &(*this)(end_row(j), j), Scalar{0});
   }
 
   /// The top left corner.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <logcov/basis/blocks.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 
 // Each parametrization maps an unconstrained vector θ of p(p + 1)/2 numbers onto the positive
@@ -51,15 +52,30 @@ Factorization<Scalar> at_parameters(const Factorization<Scalar>& model,
   return moved.with_alpha({model.alpha().basis(), VectorX<Scalar>(theta.head(split))});
 }
 
+/// The Fréchet derivative of exp at time · L, one diagonal block at a time if L has blocks.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> frechet(const Exponential<Scalar>& exponential, Scalar time,
+                        const MatrixX<Scalar>& slope, bool upper) {
+  const MatrixX<Scalar> L = time * exponential.logarithm().matrix();
+  const Structure structure = exponential.structure();
+  if (structure != Structure::symmetric)
+    return taylor_exp<Scalar>(L, structure, exponential.units(), {&slope, upper});
+  MatrixX<Scalar> result = MatrixX<Scalar>::Zero(L.rows(), L.cols());
+  for_each_block(blocks_of(exponential.logarithm().basis()), [&](Index first, Index size) {
+    const MatrixX<Scalar> own = slope.block(first, first, size, size);
+    result.block(first, first, size, size) =
+        taylor_exp<Scalar>(L.block(first, first, size, size), structure, {}, {&own});
+  });
+  return result;
+}
+
 /// The derivative of e^(time · L) as L moves along `direction`.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> exp_derivative(const Exponential<Scalar>& exponential,
                                const Coordinates<Scalar>& direction, Scalar time) {
   if (direction.is_diagonal())
     return (time * exponential.scales(false).cwiseProduct(direction.diagonal())).asDiagonal();
-  const MatrixX<Scalar> slope = time * direction.matrix();
-  return taylor_exp<Scalar>(time * exponential.logarithm().matrix(), exponential.structure(),
-                            exponential.units(), {&slope});
+  return frechet<Scalar>(exponential, time, time * direction.matrix(), false);
 }
 
 /// The gradient in L's coefficients, given the `gradient` in e^(time · L).
@@ -75,8 +91,7 @@ VectorX<Scalar> exp_pull_back(const Exponential<Scalar>& exponential,
   MatrixX<Scalar> slope = transposed(gradient);
   if (structure == Structure::symmetric) slope = (slope + gradient) / 2;
   const MatrixX<Scalar> adjoint =
-      taylor_exp<Scalar>(time * L.matrix(), structure, exponential.units(),
-                         {&slope, structure == Structure::triangular});
+      frechet(exponential, time, slope, structure == Structure::triangular);
   const auto mirror = static_cast<Scalar>(L.basis().mirror_sign());
   VectorX<Scalar> result(L.basis().dimension());
   L.basis().for_each([&](Index k, Position place) {

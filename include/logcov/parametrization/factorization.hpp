@@ -68,11 +68,11 @@ class Factorization {
   }
 
   [[nodiscard]] Matrix covariance() const {
-    return representable_exponential(gram(factor(false), is_lower()), "the covariance");
+    return representable_positive(gram(factor(false), is_lower()), "the covariance");
   }
 
   [[nodiscard]] Matrix precision() const {
-    return representable_exponential(column_gram(factor(true), is_lower()), "the precision");
+    return representable_positive(column_gram(factor(true), is_lower()), "the precision");
   }
 
   [[nodiscard]] Scalar log_determinant() const {

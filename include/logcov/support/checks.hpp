@@ -156,4 +156,12 @@ Result representable(Result result, std::string_view what) {
   return result;
 }
 
+/// A result whose diagonal must be positive has underflowed if it is not.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> representable_positive(MatrixX<Scalar> result,
+                                       std::string_view what = "the matrix exponential") {
+  if (!(result.diagonal().minCoeff() >= std::numeric_limits<Scalar>::min())) fail_overflow(what);
+  return representable(std::move(result), what);
+}
+
 }  // namespace logcov::detail

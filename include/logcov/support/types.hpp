@@ -1,10 +1,12 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <limits>
 #include <type_traits>
+#include <utility>
 
 static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "logcov needs Eigen 3.4 or later");
 
@@ -48,6 +50,15 @@ inline constexpr Scalar infinity = std::numeric_limits<Scalar>::infinity();
 template <SupportedScalar Scalar>
 VectorX<Scalar> logarithms(const VectorX<Scalar>& values) {
   return values.unaryExpr([](Scalar value) { return std::log(value); });
+}
+
+/// The least and the greatest entry on the diagonal.
+template <SupportedScalar Scalar>
+std::pair<Scalar, Scalar> diagonal_range(const MatrixX<Scalar>& matrix) {
+  std::pair<Scalar, Scalar> range{matrix(0, 0), matrix(0, 0)};
+  for (Index j = 1; j < matrix.cols(); ++j)
+    range = {std::min(range.first, matrix(j, j)), std::max(range.second, matrix(j, j))};
+  return range;
 }
 
 /// A standard container's element, by Eigen's signed index.

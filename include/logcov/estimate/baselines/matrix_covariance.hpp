@@ -1,8 +1,8 @@
 #pragma once
 
-#include <Eigen/LU>
 #include <logcov/basis/coordinates.hpp>
 #include <logcov/linalg/cholesky.hpp>
+#include <logcov/linalg/elimination.hpp>
 #include <logcov/linalg/minres.hpp>
 #include <logcov/linalg/triangular.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
@@ -54,7 +54,7 @@ class MatrixCovariance : public detail::GaussianOperations<MatrixCovariance<Scal
   struct Cache {
     detail::Lazy<detail::Cholesky<Scalar>> cholesky;
     detail::Lazy<Matrix> inverse_factor;
-    detail::Lazy<Eigen::PartialPivLU<Matrix>> lu;
+    detail::Lazy<detail::Elimination<Scalar>> elimination;
     detail::Lazy<detail::SparseRows<Scalar>> rows;
   };
 
@@ -88,18 +88,18 @@ class MatrixCovariance : public detail::GaussianOperations<MatrixCovariance<Scal
   }
 
   [[nodiscard]] Matrix eliminate(const Matrix& columns) const {
-    [[maybe_unused]] const detail::SerialScope serial;
     const VectorX<Scalar> weights = given_.diagonal().cwiseSqrt().cwiseInverse();
-    const auto& lu = cache_->lu.get([&] {
-      return Eigen::PartialPivLU<Matrix>(
-          Matrix(weights.asDiagonal() * given_.matrix() * weights.asDiagonal()));
+    const auto& solver = cache_->elimination.get([&] {
+      Matrix scaled = Matrix::Zero(dimension(), dimension());
+      given_.for_each_entry([&](Index i, Index j, Scalar value) {
+        scaled(i, j) = value * (weights(i) * weights(j));
+      });
+      return detail::Elimination<Scalar>(std::move(scaled));
     });
-    const VectorX<Scalar> pivots = lu.matrixLU().diagonal().cwiseAbs();
-    if (!(pivots.minCoeff() > 4 * detail::epsilon<Scalar> * pivots.maxCoeff())) {
+    if (solver.is_singular())
       detail::fail<NotPositiveDefinite>(
           "this estimate is singular, so it has no inverse: add a ridge");
-    }
-    return weights.asDiagonal() * Matrix(lu.solve(Matrix(weights.asDiagonal() * columns)));
+    return weights.asDiagonal() * solver.solve(weights.asDiagonal() * columns);
   }
 
   [[nodiscard]] const detail::SparseRows<Scalar>& rows() const {
@@ -116,12 +116,12 @@ class MatrixCovariance : public detail::GaussianOperations<MatrixCovariance<Scal
     return columns;
   }
 
-  /// A sparse matrix is first given as many MINRES steps as would pay for a dense factorization.
+  /// A sparse matrix is first given as many MINRES steps as would pay for a dense copy of it.
   [[nodiscard]] Matrix solve_given(const Matrix& columns) const {
     if (given_.is_sparse()) {
       const Index p = dimension();
-      const Index steps =
-          p * p / 32 * p / ((rows().entry_count() + 8 * p) * std::max<Index>(columns.cols(), 1));
+      const Index steps = p * p * (4 + p / 1000) /
+                          ((rows().entry_count() + 8 * p) * std::max<Index>(columns.cols(), 1));
       Matrix solved = columns;
       for (Index j = 0; j < columns.cols(); ++j) {
         const auto x = detail::minres<Scalar>(rows(), columns.col(j),

@@ -56,7 +56,7 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
       for (Index top = first; top < p; top += panel_width) {
         const Index height = std::min(panel_width, p - top);
         const Panel<Scalar> part = square[0].block(0, 0, padded(height), padded(width));
-        part.set_zero();
+        set_zero(part);
         multiply_add<Scalar>(part, left.block(top, 0, part.rows, left.cols), right[0], 1);
         sum.middleRows(top - first, height) +=
             scales.segment(top, height).asDiagonal() * part.matrix().topLeftCorner(height, width);

@@ -85,7 +85,7 @@ class Semiseparable {
     Workspace<Scalar> strips(2, tallest, b.cols());
     Workspace<Scalar> memory(1, slabs_[0].left[0].cols, b.cols());
     const Panel<Scalar> state = memory[0];  // Σ right_J · x_J over the slabs so far
-    state.set_zero();
+    set_zero(state);
     for (std::size_t s = start; s < slabs_.size(); ++s) {
       const Slab& slab = slabs_[s];
       const Index top = slab.first - slabs_[start].first;
@@ -96,11 +96,11 @@ class Semiseparable {
 
       const Panel<Scalar> rest = strips[0].block(0, 0, side, state.cols);
       const Panel<Scalar> x = strips[1].block(0, 0, side, state.cols);
-      rest.set_zero();
+      set_zero(rest);
       if (top < b.rows())
         rest.matrix().topLeftCorner(slab.size, b.cols()) = b.middleRows(top, slab.size);
       multiply_add<Scalar>(rest, slab.left[0], state, -node.t);
-      x.set_zero();
+      set_zero(x);
       multiply_add<Scalar>(x, inverse, rest, 1);
       multiply_add<Scalar>(state, slab.right[0], x, 1);
       sum.middleRows(top, slab.size) -=

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "common/failure.hpp"
+#include "common/text.hpp"
+#include "studies/study.hpp"
+
+namespace logcov::study {
+
+using app::concatenate;
+using app::fixed;
+using TextTable = std::vector<std::vector<std::string>>;
+
+/// p = 60 and n = 200, as in the paper's tables. `scale` is pd, o, lt or ltu.
+Problem table_problem(Method scale, Index strong, double rate, std::uint64_t seed);
+
+Study table_study(Method scale, const StudyOptions& options);
+Study regime_study(const StudyOptions& options);
+Study convergence_study(const StudyOptions& options);
+Study consistency_study(const StudyOptions& options);
+Study order_study(const StudyOptions& options);
+Study pattern_study(const StudyOptions& options);
+Study coverage_study(const StudyOptions& options);
+Study best_on_designs_study(const StudyOptions& options);
+Study best_on_data_study(const StudyOptions& options);
+
+}  // namespace logcov::study

@@ -1,0 +1,28 @@
+#!/usr/bin/env bash
+# With the compiler that CXX names: each header compiles alone, and a wrong template argument gives
+# a short error.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/../.."
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+flags="-std=c++20 -Wall -Wextra -Wpedantic -Werror -Iinclude -isystem ${EIGEN_DIR:-/usr/include/eigen3}"
+
+# Eigen's core is precompiled, for speed. Every header that uses it gets it from support/types.hpp,
+# which is checked without that help.
+echo '#include <Eigen/Core>' >"$scratch/core.hpp"
+$CXX $flags -x c++-header "$scratch/core.hpp" -o "$scratch/core.hpp.gch"
+find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} bash -c "
+  first='-include $scratch/core.hpp'
+  grep -q 'include <logcov' include/{} || first=
+  echo '#include <{}>' | $CXX $flags \$first -fsyntax-only -x c++ - || { echo '{} does not compile alone'; exit 255; }"
+
+for mistake in 'logcov::Sigma_ltu<int>* s;' 'logcov::Sigma_pd<double, int>* s;' \
+  'auto f = logcov::estimate<double>(Eigen::MatrixXd());' 'auto f = logcov::estimate<logcov::Sigma_pd<float>>(Eigen::MatrixXd());'; do
+  if printf '#include <logcov/estimate/estimate.hpp>\n%s\n' "$mistake" |
+    $CXX $flags -include "$scratch/core.hpp" -fsyntax-only -x c++ - 2>"$scratch/error" || [ "$(wc -l <"$scratch/error")" -gt 40 ]; then
+    cat "$scratch/error"
+    echo "'$mistake' should give a short error" >&2
+    exit 1
+  fi
+done
+echo "$CXX: every header compiles alone"
