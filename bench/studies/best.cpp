@@ -37,6 +37,19 @@ Experiment contest(const Design& design, const Loss& loss) {
           }};
 }
 
+/// Each replicate is the mean of several, for data so small that one split says little.
+Experiment averaged(const Experiment& experiment, std::uint64_t count) {
+  return {experiment.design, [experiment, count](std::uint64_t seed) {
+            std::vector<Measurement> means = experiment.replicate(seed);
+            for (std::uint64_t extra = 1; extra < count; ++extra) {
+              const std::vector<Measurement> more = experiment.replicate(seed + extra);
+              for (std::size_t k = 0; k < means.size(); ++k) means[k].value += more[k].value;
+            }
+            for (Measurement& mean : means) mean.value /= static_cast<double>(count);
+            return means;
+          }};
+}
+
 /// Of the methods that `among` accepts, standardized or raw, the one with the least mean loss.
 std::pair<std::string, double> leader(const Results& results, const std::string& design,
                                       const std::string& loss, bool (*among)(Method)) {
@@ -113,7 +126,9 @@ Study best_on_data_study(const StudyOptions& options) {
   std::vector<Experiment> experiments;
   experiments.reserve(designs.size());
   for (const Design& design : designs) experiments.push_back(contest(design, held_out_loss()));
-  return {"best-on-data", options.quick ? 3 : 10, experiments, [experiments](Results& results) {
+  for (std::size_t k = 0; k < 2; ++k)
+    experiments[k] = averaged(experiments[k], options.quick ? 2 : 40);
+  return {"best-on-data", options.quick ? 3 : 5, experiments, [experiments](Results& results) {
             const std::string loss = held_out_loss().name;
             TextTable table{{"data", "best baseline", "its loss", "estimate_best above it", "s.e.",
                              "without the blend"}};

@@ -70,11 +70,10 @@ class RegimeReport {
                                  const std::function<double(const std::string&)>& value) const {
     app::HeatMap picture{title, {}, palette, {}, {}, "non-zero entries of B (%)", "edge weight ε"};
     for (const double percent : grid_.percents) picture.x_ticks.push_back(concatenate(percent));
-    for (auto weight = grid_.weights.rbegin(); weight != grid_.weights.rend(); ++weight) {
-      picture.y_ticks.push_back(concatenate(*weight));
-      picture.rows.emplace_back();
-      for (const double percent : grid_.percents)
-        picture.rows.back().push_back(value(cell_name(percent, *weight)));
+    for (const double weight : grid_.weights) {  // from the bottom up
+      picture.y_ticks.insert(picture.y_ticks.begin(), concatenate(weight));
+      std::vector<double>& row = *picture.rows.emplace(picture.rows.begin());
+      for (const double percent : grid_.percents) row.push_back(value(cell_name(percent, weight)));
     }
     return draw(picture);
   }

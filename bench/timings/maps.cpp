@@ -51,21 +51,19 @@ void time_map(benchmark::State& state, const Map& map) {
   const Index p = state.range(0);
   const MatrixXd input = map.input(wishart(p));
   const Action structured = [&] { benchmark::DoNotOptimize(map.structured(input)); };
-  const double seconds = run(state, structured);
-  state.counters["gemms"] = seconds / gemm_seconds(p);
+  const Action eigen = [&] {
+    try {
+      benchmark::DoNotOptimize(map.eigen(input));
+    } catch (const NumericalError&) {
+      state.SetLabel("Eigen's answer was refused");
+    }
+  };
+  const std::vector<double> seconds = race(state, {structured, gemm(p), eigen}, p < 300 ? 0.2 : 2);
+  state.counters["gemms"] = seconds[0] / seconds[1];
+  state.counters["eigen_over_ours"] = seconds[2] / seconds[0];
   // The input counts as one of the matrices.
   if (p >= 500)
     state.counters["peak_matrices"] = 1 + peak_bytes(structured) / static_cast<double>(8 * p * p);
-  state.counters["eigen_over_ours"] = least_seconds(
-                                          [&] {
-                                            try {
-                                              benchmark::DoNotOptimize(map.eigen(input));
-                                            } catch (const NumericalError&) {
-                                              state.SetLabel("Eigen's answer was refused");
-                                            }
-                                          },
-                                          0.25) /
-                                      seconds;
 }
 
 const bool registered = [] {

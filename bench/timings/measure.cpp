@@ -27,34 +27,31 @@ double status_bytes(const std::string& key) {
 
 }  // namespace
 
-double least_seconds(const Action& action, double budget) {
-  double least = seconds(action, 1);
-  const int repeats =
-      1 + static_cast<int>(1e-4 / least);  // so that the clock's own cost is negligible
-  for (double spent = least; spent < budget;) {
-    const double time = seconds(action, repeats);
-    least = std::min(least, time);
-    spent += time * repeats;
+std::vector<double> race(benchmark::State& state, const std::vector<Action>& actions,
+                         double budget) {
+  std::vector<double> least(actions.size());
+  for (std::size_t k = 0; k < actions.size(); ++k) least[k] = seconds(actions[k], 1);
+  for (double spent = 0;
+       spent < budget && *std::min_element(least.begin(), least.end()) < budget;) {
+    for (std::size_t k = 0; k < actions.size(); ++k) {
+      if (least[k] >= budget) continue;
+      const int repeats =
+          1 + static_cast<int>(1e-4 / least[k]);  // so that the clock's own cost is negligible
+      const double time = seconds(actions[k], repeats);
+      least[k] = std::min(least[k], time);
+      spent += time * repeats;
+    }
   }
+  while (state.KeepRunning()) state.SetIterationTime(least[0]);
   return least;
 }
 
-double run(benchmark::State& state, const Action& action) {
-  const double least = least_seconds(action, 0.25);
-  while (state.KeepRunning()) state.SetIterationTime(least);
-  return least;
-}
-
-double gemm_seconds(Index p) {
-  const detail::SerialScope serial;
-  const MatrixXd a = detail::Random(1).normal_matrix<double>(p, p);
-  MatrixXd c(p, p);
-  return least_seconds(
-      [&] {
-        c.noalias() = a * a;
-        benchmark::DoNotOptimize(c.data());
-      },
-      p >= 500 ? 0.5 : 0.05);
+Action gemm(Index p) {
+  return [a = detail::Random(1).normal_matrix<double>(p, p), c = MatrixXd(p, p)]() mutable {
+    [[maybe_unused]] const detail::SerialScope serial;
+    c.noalias() = a * a;
+    benchmark::DoNotOptimize(c.data());
+  };
 }
 
 double peak_bytes(const Action& action) {

@@ -3,6 +3,7 @@
 #include <benchmark/benchmark.h>
 
 #include <functional>
+#include <vector>
 
 #include "common/precompiled/estimators.hpp"
 
@@ -11,14 +12,14 @@ namespace logcov::timing {
 using Eigen::MatrixXd;
 using Action = std::function<void()>;
 
-/// The least time of `action`, over about `budget` seconds. Noise only ever adds time.
-double least_seconds(const Action& action, double budget);
+/// The least time of each action. They take turns for about `budget` seconds, so that a busy
+/// machine slows all alike; one that alone would use up the budget runs once. The first is the
+/// benchmark's time.
+std::vector<double> race(benchmark::State& state, const std::vector<Action>& actions,
+                         double budget);
 
-/// Times `action` as the benchmark's subject, and returns its least time.
-double run(benchmark::State& state, const Action& action);
-
-/// The time of Eigen's dense p × p product on one thread, measured now.
-double gemm_seconds(Index p);
+/// Eigen's dense p × p product on one thread.
+Action gemm(Index p);
 
 /// By how many bytes `action` raises the process's resident memory at its peak; NaN off Linux.
 double peak_bytes(const Action& action);

@@ -15,15 +15,14 @@ void sparse_exponential(benchmark::State& state) {
                          detail::Access::factorization(model).alpha().edge_magnitudes(), 2 * p))
         .L();
   }();
-  const double seconds =
-      run(state, [&] { benchmark::DoNotOptimize(StructuredFunctions::exp_triangular(L)); });
-  state.counters["dense_over_sparse"] = least_seconds(
-                                            [&] {
-                                              benchmark::DoNotOptimize(detail::taylor_exp<double>(
-                                                  L, detail::Structure::triangular, {}));
-                                            },
-                                            1) /
-                                        seconds;
+  const std::vector<double> seconds = race(
+      state,
+      {[&] { benchmark::DoNotOptimize(StructuredFunctions::exp_triangular(L)); },
+       [&] {
+         benchmark::DoNotOptimize(detail::taylor_exp<double>(L, detail::Structure::triangular, {}));
+       }},
+      2);
+  state.counters["dense_over_sparse"] = seconds[1] / seconds[0];
 }
 
 /// Each derivative of a model whose value has just been taken, as in an optimizer.
@@ -33,18 +32,17 @@ void time_derivatives(benchmark::State& state, const Model& model) {
   const Eigen::VectorXd theta = parameters(model);
   const MatrixXd S = model.covariance();
   const MatrixXd X = sample(model, model.dimension(), 1);
-  const double value =
-      run(state, [&] { benchmark::DoNotOptimize(with_parameters(model, theta).covariance()); });
-  const double likelihood = least_seconds(
-      [&] { benchmark::DoNotOptimize(with_parameters(model, theta).log_likelihood(X)); }, 0.25);
-  state.counters["derivative"] =
-      least_seconds([&] { benchmark::DoNotOptimize(covariance_derivative(model, theta)); }, 0.25) /
-      value;
-  state.counters["pull_back"] =
-      least_seconds([&] { benchmark::DoNotOptimize(pull_back(model, S)); }, 0.25) / value;
-  state.counters["gradient"] =
-      least_seconds([&] { benchmark::DoNotOptimize(log_likelihood_gradient(model, X)); }, 0.25) /
-      likelihood;
+  const std::vector<double> seconds =
+      race(state,
+           {[&] { benchmark::DoNotOptimize(with_parameters(model, theta).covariance()); },
+            [&] { benchmark::DoNotOptimize(covariance_derivative(model, theta)); },
+            [&] { benchmark::DoNotOptimize(pull_back(model, S)); },
+            [&] { benchmark::DoNotOptimize(with_parameters(model, theta).log_likelihood(X)); },
+            [&] { benchmark::DoNotOptimize(log_likelihood_gradient(model, X)); }},
+           1.5);
+  state.counters["derivative"] = seconds[1] / seconds[0];
+  state.counters["pull_back"] = seconds[2] / seconds[0];
+  state.counters["gradient"] = seconds[4] / seconds[3];
 }
 
 template <Parametrization Model>
@@ -59,8 +57,9 @@ void derivatives(benchmark::State& state) {
 
 void top_20_paths(benchmark::State& state) {
   const auto model = Sigma_ltu<>::from_covariance(wishart(state.range(0)));
-  run(state,
-      [&] { benchmark::DoNotOptimize(strongest_paths(model, 0, model.dimension() - 1, 20)); });
+  race(state,
+       {[&] { benchmark::DoNotOptimize(strongest_paths(model, 0, model.dimension() - 1, 20)); }},
+       0.5);
 }
 
 /// Ten factors and unit noise.
@@ -73,15 +72,16 @@ MatrixXd factor_data(Index n, Index p) {
 
 void cross_validation(benchmark::State& state) {
   const MatrixXd X = factor_data(1000, state.range(0));
-  MatrixXd precision;
-  const Action fit = [&] { precision = estimate<Sigma_ltu<>>(X).precision(); };
-  use_threads(1);
-  const double serial = least_seconds(fit, 3);
-  const MatrixXd expected = precision;
-  use_threads(2);
-  const double parallel = std::min(least_seconds(fit, 2), run(state, fit));
-  state.counters["speedup"] = serial / parallel;
-  state.counters["identical"] = precision == expected ? 1 : 0;
+  std::array<MatrixXd, 2> precisions;
+  const auto fit_on = [&](int threads) -> Action {
+    return [&, threads] {
+      use_threads(threads);
+      detail::at(precisions, threads - 1) = estimate<Sigma_ltu<>>(X).precision();
+    };
+  };
+  const std::vector<double> seconds = race(state, {fit_on(2), fit_on(1)}, 5);
+  state.counters["speedup"] = seconds[1] / seconds[0];
+  state.counters["identical"] = precisions[0] == precisions[1] ? 1 : 0;
 }
 
 /// A whole fit on two threads, at a threshold, found beforehand, that keeps just under 1%.
@@ -96,9 +96,10 @@ void wide_fit(benchmark::State& state) {
   Index kept = 0;
   state.counters["peak_MB"] =
       1e-6 * peak_bytes([&] {
-        run(state, [&] {
-          kept = estimate<Model>(X, {.threshold = tau, .ridge = 1}).parameter_count() - p;
-        });
+        race(state, {[&] {
+               kept = estimate<Model>(X, {.threshold = tau, .ridge = 1}).parameter_count() - p;
+             }},
+             1);
       });
   state.counters["kept_percent"] =
       100 * static_cast<double>(kept) / static_cast<double>(edges_in(p));
@@ -113,9 +114,9 @@ void wide_logarithm(benchmark::State& state) {
           ThresholdPath<Sigma_ltu<>>(X, {.edges = 60000, .ridge = 1, .storage = storage}));
     };
   };
-  const double wide = std::min(least_seconds(logarithm(Storage::sparse), 1),
-                               run(state, logarithm(Storage::sparse)));
-  state.counters["dense_over_wide"] = least_seconds(logarithm(Storage::dense), 1) / wide;
+  const std::vector<double> seconds =
+      race(state, {logarithm(Storage::sparse), logarithm(Storage::dense)}, 2);
+  state.counters["dense_over_wide"] = seconds[1] / seconds[0];
 }
 
 void timed_once(benchmark::internal::Benchmark* family) {

@@ -76,7 +76,7 @@ CLI::App& add_fitting(CLI::App& command, Request& request) {
   CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
   add_optional(app, "--threshold", request.threshold, "Coefficients up to this size become 0");
   add_optional(app, "--edges", request.edges,
-               "Instead of a threshold: keep at most this many edges");
+               "Instead of a threshold: keep at most this many edges (for bt: arrows)");
   add_optional(app, "--ridge", request.ridge, "Start from (S + R diag S) / (1 + R)");
   add_optional(app, "--penalty", request.penalty,
                "The penalty of a penalized scale or the graphical lasso");

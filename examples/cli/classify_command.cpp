@@ -51,12 +51,13 @@ Index most_probable(const Eigen::MatrixXd& probabilities, Index row) {
   return best;
 }
 
-void print_predictions(const Eigen::MatrixXd& probabilities, const Classes& classes) {
+void print_predictions(const Eigen::MatrixXd& probabilities, const Table& test,
+                       const Classes& classes) {
   std::cout << "row,class";
   for (const std::string& name : classes.names) std::cout << ',' << csv_field("P(" + name + ")");
   for (Index i = 0; i < probabilities.rows(); ++i) {
     std::cout << '\n'
-              << i + 1 << ','
+              << test.row_number(i) << ','
               << csv_field(detail::at(classes.names, most_probable(probabilities, i)));
     for (Index k = 0; k < probabilities.cols(); ++k) std::cout << ',' << exact(probabilities(i, k));
   }
@@ -115,11 +116,11 @@ void run_classify(const Request& request) {
   EstimateOptions options = estimate_options(request, table, X);
   detail::require_valid(options);
   if (!options.ridge && method <= Method::bt)
-    options.ridge = X.rows() > 3 * X.cols() ? 0 : detail::paper_ridge(X.rows(), X.cols());
+    options.ridge = X.rows() > 3 * X.cols() ? 1e-4 : detail::paper_ridge(X.rows(), X.cols());
   if (!request.test_file.empty()) {
-    const Eigen::MatrixXd test =
-        to_matrix(read_variables(request.test_file, request.reading, table.names));
-    return print_predictions(posterior(method, {X, classes.labels, test, options}), classes);
+    const Table test = read_variables(request.test_file, request.reading, table.names);
+    return print_predictions(posterior(method, {X, classes.labels, to_matrix(test), options}), test,
+                             classes);
   }
   const Eigen::MatrixXi counts = cross_validate(method, X, classes, options);
   const Index errors = X.rows() - counts.trace();

@@ -68,13 +68,14 @@ void print_edges(const Result& result, const std::string& form) {
 
 void print_ranking(const Comparison<double>& comparison, bool as_csv) {
   if (!as_csv) {
-    std::cout << "Held-out log-likelihood for each row and variable, best first:\n"
+    std::cout << "Held-out log-likelihood for each row and variable, the winner first:\n"
               << aligned(ranking_table(comparison));
     for (const std::string& failure : ranking_failures(comparison))
       std::cout << "Not ranked, " << failure << '\n';
     std::cout
         << "\nA method that is behind by less than two standard errors (s.e.) is not clearly "
            "worse.\n"
+        << "The ridge or Ledoit-Wolf wins if it is within 1.5 of the top score.\n"
         << "To fit one, give its name to 'logcov fit --scale'; for (raw), add --no-standardize.\n";
     return;
   }

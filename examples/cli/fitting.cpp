@@ -13,8 +13,6 @@
 namespace logcov::app {
 namespace {
 
-void notify(const std::string& notice) { std::cerr << "logcov: note: " << notice << '\n'; }
-
 void append_names(std::vector<Index>& order, const Table& table,
                   const std::vector<std::string>& names, std::string_view flag) {
   for (const std::size_t place : find_names(table.names, names, flag))
@@ -93,7 +91,9 @@ Result fit_table(const Table& table, const Request& request) {
   EstimateOptions options = estimate_options(request, table, X);
   if (request.scale == "best" || request.command == "compare") {
     const Comparison<double> comparison = compare_with_progress(X, table, options);
-    return {comparison.rows[0].name, table.names, comparison.best, comparison};
+    return {
+        comparison.rows[0].name + (comparison.duplicates.empty() ? "" : " with duplicates added"),
+        table.names, comparison.best, comparison};
   }
   const Method method = chosen_method(request);
   Result result = [&]() -> Result {
@@ -111,6 +111,8 @@ Result fit_table(const Table& table, const Request& request) {
 }
 
 }  // namespace
+
+void notify(const std::string& notice) { std::cerr << "logcov: note: " << notice << '\n'; }
 
 Table read_table(std::string bytes, const std::string& path, const ReadOptions& options) try {
   if (options.transpose && !options.label.empty())
@@ -202,16 +204,18 @@ Method chosen_method(const Request& request) {
 Result obtain_result(const Request& request) {
   std::string bytes = read_file(request.file);
   if (looks_like_json(bytes)) {
-    if (request.has_fitting_flags || request.command == "compare") {
+    const bool selects = !request.reading.columns.empty() || !request.reading.drop.empty();
+    if (request.has_fitting_flags || selects || request.command == "compare") {
       refuse(request.file,
              " is a saved model, which cannot be fitted again: give the data, or leave out the "
-             "fitting flags");
+             "flags that select or fit");
     }
     return restore(from_json(bytes));
   }
   const Table table = read_table(std::move(bytes), request.file, request.reading);
   try {
     Result result = fit_table(table, request);
+    result.mean_known = !request.sample_size;
     if (!result.fit.converged())
       notify("the fit did not converge: treat it with care, or raise --penalty");
     return result;

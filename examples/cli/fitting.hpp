@@ -5,6 +5,9 @@
 
 namespace logcov::app {
 
+/// Tells the user, on standard error, of something that was left out or assumed.
+void notify(const std::string& notice);
+
 /// Parses a table, and passes its notices on to standard error.
 Table read_table(std::string bytes, const std::string& path, const ReadOptions& options);
 

@@ -34,9 +34,9 @@ void print_effects(const PathEffects<double>& effect) {
             << aligned(lengths);
 }
 
-void print_paths(const Result& result, const std::vector<Path<double>>& paths) {
+void print_paths(const Result& result, const std::vector<DirectedPath<double>>& paths) {
   TextTable table;
-  for (const Path<double>& path : paths) {
+  for (const DirectedPath<double>& path : paths) {
     std::string route;
     for (const Index node : path.nodes)
       route += (route.empty() ? "" : " -> ") + shortened(result.name(node), 30);

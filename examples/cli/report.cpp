@@ -43,7 +43,8 @@ std::string comparison_section(const Result& result) {
   html += element("p",
                   "Held-out log-likelihood for each row and variable; higher is better. A method "
                   "that is behind by less than "
-                  "two standard errors is not clearly worse.") +
+                  "two standard errors is not clearly worse. The winner is first: the ridge or "
+                  "Ledoit–Wolf wins if it is within 1.5 standard errors of the top score.") +
           html_table(ranking_table(*result.comparison));
   std::string failures;
   for (const std::string& failure : ranking_failures(*result.comparison))
@@ -60,7 +61,11 @@ std::string tuning_section(const AnyFit<>& fit) {
   const auto varies = [&curve](double Setting::*field) {
     return curve.front().setting.*field != curve.back().setting.*field;
   };
-  const bool thresholds = varies(&Setting::threshold) && curve.size() > 14;
+  const bool thresholds =
+      std::adjacent_find(
+          curve.begin(), curve.end(), [](const TuningPoint& a, const TuningPoint& b) {
+            return a.setting.ridge == b.setting.ridge && a.setting.threshold != b.setting.threshold;
+          }) != curve.end();
   double Setting::*const across = varies(&Setting::penalty)
                                       ? &Setting::penalty
                                       : (thresholds ? &Setting::threshold : &Setting::ridge);
@@ -72,7 +77,7 @@ std::string tuning_section(const AnyFit<>& fit) {
   std::map<double, Series> by_ridge;
   Series mark{"chosen", {}, {}, false};
   for (const TuningPoint& point : curve) {
-    if (point.setting.rule != chosen.rule && point.setting.threshold > 0) continue;
+    if (point.setting.rule != chosen.rule) continue;
     Series& series = by_ridge[thresholds ? point.setting.ridge : 0];
     series.name = thresholds ? "ridge " + rounded(point.setting.ridge) : "held-out loss";
     series.x.push_back(std::max(point.setting.*across, least / 2));

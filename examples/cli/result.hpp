@@ -14,6 +14,7 @@ struct Result {
   std::vector<std::string> names;
   AnyFit<> fit;
   std::optional<Comparison<double>> comparison{};
+  bool mean_known = true;  ///< Not for a fit to a published covariance matrix.
 
   [[nodiscard]] const std::string& name(Index variable) const {
     return detail::at(names, variable);

@@ -11,8 +11,16 @@
 namespace logcov::app {
 
 void run_score(const Request& request) {
+  if (!request.reading.columns.empty() || !request.reading.drop.empty()) {
+    refuse("the model says which variables are scored: leave out --columns and --drop");
+  }
   const Result result = restore(from_json(read_file(request.model_file)));
-  const Eigen::MatrixXd X = to_matrix(read_variables(request.file, request.reading, result.names));
+  const Table table = read_variables(request.file, request.reading, result.names);
+  Eigen::MatrixXd X = to_matrix(table);
+  if (!result.mean_known) {
+    notify("the model came from a covariance matrix and has no mean, so these rows' own is used");
+    X.rowwise() -= Eigen::RowVectorXd(X.colwise().mean());
+  }
   const Eigen::VectorXd distances = result.fit.squared_mahalanobis(X);
   const auto p = static_cast<double>(X.cols());
   const Eigen::VectorXd scores =
@@ -29,7 +37,8 @@ void run_score(const Request& request) {
   }
   std::cout << "row,log_likelihood,squared_mahalanobis\n";
   for (Index i = 0; i < X.rows(); ++i)
-    std::cout << i + 1 << ',' << exact(scores(i)) << ',' << exact(distances(i)) << '\n';
+    std::cout << table.row_number(i) << ',' << exact(scores(i)) << ',' << exact(distances(i))
+              << '\n';
 }
 
 }  // namespace logcov::app

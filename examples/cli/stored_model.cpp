@@ -41,6 +41,7 @@ void fields(StoredModel& model, const Visit& visit) {
   visit("method", model.method);
   visit("variables", model.variables);
   visit("mean", model.mean);
+  visit("mean_known", model.mean_known);
   visit("scales", model.scales);
   visit("order", model.order);
   visit("rows", model.rows);

@@ -35,6 +35,7 @@ struct StoredModel {
   std::string method;
   std::vector<std::string> variables;
   std::vector<double> mean;
+  bool mean_known = true;
   std::vector<double> scales;
   std::vector<std::int64_t> order;
   std::int64_t rows = 0;

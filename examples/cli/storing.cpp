@@ -124,6 +124,7 @@ StoredModel store(const Result& result) {
   stored.method = result.method;
   stored.variables = result.names;
   stored.mean = to_list(fit.mean());
+  stored.mean_known = result.mean_known;
   stored.scales = to_list(fit.scales());
   stored.order.assign(fit.order().begin(), fit.order().end());
   stored.rows = fit.record().rows;
@@ -167,7 +168,9 @@ Result restore(const StoredModel& stored) try {
            to_vector(stored.mean),
            to_vector(stored.scales),
            {stored.order.begin(), stored.order.end()},
-           record}};
+           record},
+          {},
+          stored.mean_known};
 } catch (const Error& error) {
   refuse("the model file is damaged (", error.what(), "): save it again");
 }

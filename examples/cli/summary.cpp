@@ -25,7 +25,8 @@ std::string correlation_table(const Result& result) {
   TextTable table{{"", "mean", "sd"}};
   for (Index i = 0; i < covariance.rows(); ++i) {
     table[0].push_back(shortened(result.name(i), 10));
-    table.push_back({shortened(result.name(i), 24), rounded(result.fit.mean()(i)),
+    table.push_back({shortened(result.name(i), 24),
+                     result.mean_known ? rounded(result.fit.mean()(i)) : "?",
                      rounded(std::sqrt(covariance(i, i)))});
     for (Index j = 0; j <= i; ++j) {
       table.back().push_back(

@@ -101,8 +101,8 @@ void draw_pixels(Picture& picture, const HeatMap& map, const ColourScale& scale)
     for (unsigned shift = 0; shift < 32; shift += 8)
       image += static_cast<char>(word >> shift & 255U);
   }
-  for (auto row = map.rows.rbegin(); row != map.rows.rend(); ++row) {
-    for (const double value : *row) {
+  for (std::size_t row = map.rows.size(); row-- > 0;) {
+    for (const double value : map.rows[row]) {
       const Colour colour = scale.colour(value);
       image += {static_cast<char>(colour[2]), static_cast<char>(colour[1]),
                 static_cast<char>(colour[0])};

@@ -18,8 +18,7 @@ TEST_CASE("baselines match scikit-learn and R's glasso", "[baselines]") {
     const MatrixXd X = fixture(name);
     CHECK(error(estimate_with(X, Method::ledoit_wolf, raw).covariance(),
                 fixture(name + "-ledoit-wolf")) < 1e-13);
-    CHECK(error(estimate_with(X, Method::oracle_shrinkage, raw).covariance(),
-                fixture(name + "-oas")) < 1e-13);
+    CHECK(error(estimate_with(X, Method::oas, raw).covariance(), fixture(name + "-oas")) < 1e-13);
     const AnyFit<> lasso = estimate_with(X, Method::graphical_lasso, raw);
     CHECK(lasso.converged());
     CHECK(error(lasso.precision(), fixture(name + "-glasso-sklearn")) < 1e-8);

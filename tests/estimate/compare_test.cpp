@@ -10,14 +10,17 @@ TEST_CASE("the comparison scores every method on the same rows", "[compare]") {
   CHECK(comparison.rows[0].standard_error == 0);
   CHECK(comparison.best.covariance() == estimate_best(X).covariance());
   CHECK(std::is_sorted(
-      comparison.rows.begin(), comparison.rows.end(),
+      comparison.rows.begin() + 1, comparison.rows.end(),
       [](const auto& a, const auto& b) { return a.log_likelihood > b.log_likelihood + 1e-9; }));
+
+  CHECK(comparison.rows[1].log_likelihood - comparison.rows[0].log_likelihood <=
+        1.5 * comparison.rows[1].standard_error + 1e-9);
 
   // The score and its paired standard error, again from the public fits.
   const Comparison<double> pair =
       compare_scales(X, {.standardize = false}, {Method::sample_covariance, Method::ledoit_wolf});
   MatrixXd scores(30, 2);
-  for (const detail::Split& split : detail::comparison_splits(X, {})) {
+  for (const detail::Split& split : detail::comparison_splits(30, {})) {
     for (Index k = 0; k < 2; ++k) {
       const auto fit = estimate_with(detail::gather(X, split.training, detail::index_range(5)),
                                      *detail::at(pair.rows, k).method, {.standardize = false});
@@ -55,6 +58,12 @@ TEST_CASE("a near-duplicate column does not change the ranking", "[compare]") {
     CHECK(error(noisy.best.covariance().topLeftCorner(6, 6), clean.best.covariance()) < 1e-12);
     CHECK(noisy.best.squared_mahalanobis(extended).mean() < 2 * 7);
   }
+}
+
+TEST_CASE("columns that are constant in a fold do not stop the comparison", "[compare]") {
+  const Comparison<double> comparison =
+      compare_scales(identity(9), {}, {Method::ltu, Method::ledoit_wolf});
+  for (const ComparisonRow<double>& row : comparison.rows) CHECK(std::isfinite(row.log_likelihood));
 }
 
 TEST_CASE("equal residual variances reveal the order", "[compare]") {

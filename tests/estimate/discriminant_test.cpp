@@ -73,6 +73,16 @@ TEST_CASE("a tuned discriminant finds a signal, and none in permuted labels", "[
   CHECK(std::abs(validation - 0.5) < 0.16);  // likewise
 }
 
+TEST_CASE("rare and collinear features do not stop a discriminant", "[discriminant]") {
+  const std::vector<Index> labels = cyclic_labels(30, 2);
+  MatrixXd X = labelled_data(labels, 5, 4);
+  X.col(0) *= 0.1;
+  for (Index i = 0; i < 30; ++i) X(i, 0) += static_cast<double>(i % 2);
+  X.col(2) = identity(30).col(7);
+  X.col(4) = X.col(3);
+  CHECK(linear_discriminant<Sigma_ltu<>>(X, labels).predict(X) == labels);
+}
+
 TEST_CASE("a discriminant refuses bad labels and priors", "[discriminant]") {
   const MatrixXd X = normal(12, 2, 1);
   CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, cyclic_labels(11, 2)), InvalidArgument,

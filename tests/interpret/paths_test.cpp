@@ -14,10 +14,10 @@ MatrixXd random_dag(const Basis& allowed, std::uint64_t seed) {
 }
 
 /// Every directed path, by trying every subset of the variables between the two.
-std::vector<Path<double>> all_paths(const MatrixXd& B, Index from, Index to) {
-  std::vector<Path<double>> paths;
+std::vector<DirectedPath<double>> all_paths(const MatrixXd& B, Index from, Index to) {
+  std::vector<DirectedPath<double>> paths;
   for (Index subset = 0; subset < Index{1} << (to - from - 1); ++subset) {
-    Path<double> path{{from}, 1};
+    DirectedPath<double> path{{from}, 1};
     for (Index node = from + 1; node <= to; ++node) {
       if (node < to && (subset >> (node - from - 1) & 1) == 0) continue;
       path.effect *= B(node, path.nodes.back());
@@ -30,9 +30,11 @@ std::vector<Path<double>> all_paths(const MatrixXd& B, Index from, Index to) {
   return paths;
 }
 
-void check_effects(const PathEffects<double>& effect, const std::vector<Path<double>>& paths) {
+void check_effects(const PathEffects<double>& effect,
+                   const std::vector<DirectedPath<double>>& paths) {
   VectorXd by_length = VectorXd::Zero(8);
-  for (const Path<double>& path : paths) by_length(std::ssize(path.nodes) - 1) += path.effect;
+  for (const DirectedPath<double>& path : paths)
+    by_length(std::ssize(path.nodes) - 1) += path.effect;
   double discounted = 0;
   double halved = 0;
   for (Index l = 1; l < 8; ++l) {
@@ -53,11 +55,11 @@ void check_against_enumeration(const Model& model, const MatrixXd& B) {
   const MatrixXd L = effects(model, Effect::discounted);
   for (const auto& [from, to] : {std::pair<Index, Index>{0, 6}, {1, 5}, {2, 3}, {0, 4}}) {
     CAPTURE(from, to);
-    const std::vector<Path<double>> paths = all_paths(B, from, to);
+    const std::vector<DirectedPath<double>> paths = all_paths(B, from, to);
     const PathEffects<double> effect = path_effects(model, from, to);
     check_effects(effect, paths);
     CHECK(gap(U(to, from), effect.total) + gap(L(to, from), effect.discounted) < 1e-12);
-    const std::vector<Path<double>> found = strongest_paths(model, from, to, 100);
+    const std::vector<DirectedPath<double>> found = strongest_paths(model, from, to, 100);
     REQUIRE(found.size() == paths.size());
     for (std::size_t k = 0; k < found.size(); ++k) {
       CHECK((found[k].nodes == paths[k].nodes && gap(found[k].effect, paths[k].effect) < 1e-12));
@@ -166,7 +168,7 @@ TEST_CASE("odd pairs of variables get a defined answer or an error", "[paths]") 
 
 TEST_CASE("the search does not list the paths, even when all 2^58 tie", "[paths]") {
   const MatrixXd B = MatrixXd::Ones(60, 60).triangularView<Eigen::StrictlyLower>();
-  const std::vector<Path<double>> paths = detail::PathSearch<double>(B).strongest(20);
+  const std::vector<DirectedPath<double>> paths = detail::PathSearch<double>(B).strongest(20);
   REQUIRE(paths.size() == 20);
   for (std::size_t k = 1; k < 20; ++k)
     CHECK((paths[k].effect == 1 && paths[k].nodes != paths[k - 1].nodes));
@@ -187,7 +189,7 @@ TEST_CASE("undirected walks sum to the inverse and its logarithm", "[paths]") {
   const Walks<double> frustrated =
       walks(Sigma_pd<>::from_precision(MatrixXd(0.4 * identity(3).array() + 0.6)));
   CHECK_FALSE(frustrated.converges());
-  CHECK(frustrated.report().find("diverges") != std::string::npos);
+  CHECK(frustrated.explanation().find("diverges") != std::string::npos);
   CHECK_REFUSED(walk_effects(frustrated, 0, 1, 10000), NumericalError, "diverges", "1.2");
 }
 

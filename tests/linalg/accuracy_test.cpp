@@ -32,7 +32,7 @@ double conditioning(Function f, const MatrixXl& a, int mirror) {
 template <SupportedScalar Scalar>
 double excess(MatrixX<Scalar> (*computed)(const MatrixX<Scalar>&), Function truth,
               const MatrixXl& a, int mirror) {
-  const MatrixX<Scalar> input = a.cast<Scalar>();
+  const MatrixX<Scalar>& input = a.cast<Scalar>();
   const MatrixXl rounded = input.template cast<long double>();
   const double actual =
       distance(MatrixXl(computed(input).template cast<long double>()), truth(rounded));

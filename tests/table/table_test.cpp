@@ -22,6 +22,9 @@ std::string utf16(const std::string& ascii, bool big_endian) {
 
 TEST_CASE("files as people save them give the clean file's table", "[table]") {
   const std::string clean = "a,b,c\n1.5,-2,30\n4,5.25,6\n7,0.5,-9\n";
+  const std::string with_text_columns =
+      "date,a,note,b,c,patient_id\n2024-01-02,1.5,\"x, "
+      "\"\"y\"\"\nz\",-2,30,17\n2024-01-03,4,\"x;2;y\",5.25,6,12\n2024-01-04,7,,0.5,-9,40\n";
   for (const std::string& text : Names{
            clean,
            "\xEF\xBB\xBF" + clean,
@@ -43,8 +46,7 @@ TEST_CASE("files as people save them give the clean file's table", "[table]") {
            "a,b,c\n(kg),(m),\n1.5,-2,30\n4,5.25,6\n7,0.5,-9\n",
            ",a,b,c\n0,1.5,-2,30\n1,4,5.25,6\n2,7,0.5,-9\n",
            "\"a\" \"b\" \"c\"\n\"1\" 1.5 -2 30\n\"2\" 4 5.25 6\n\"3\" 7 0.5 -9\n",
-           "date,a,note,b,c,patient_id\n2024-01-02,1.5,\"x, "
-           "\"\"y\"\"\nz\",-2,30,17\n2024-01-03,4,,5.25,6,12\n2024-01-04,7,ok,0.5,-9,40\n"}) {
+           with_text_columns}) {
     CAPTURE(text);
     const app::Table table = parse_table(text);
     CHECK(table.names == Names{"a", "b", "c"});
@@ -61,6 +63,14 @@ TEST_CASE("names survive their encoding, and are made up if absent", "[table]") 
   CHECK(parse_table(",0,1\n0,1.5,2\n1,3,5\n").names == Names{"0", "1"});
   CHECK(parse_table("0,1,2\n1.5,-2,30\n4,5.25,6\n7,0.5,-9\n", {.header = true}).values ==
         clean_values);
+}
+
+TEST_CASE("look-alikes are not misread", "[table]") {
+  CHECK(parse_table("age sbp chol\n45 130 201.5\n51 120 180\n").names.size() == 3);
+  CHECK(parse_table("tag,sex,site,a\n#7,f,x,1.5\nb,m,y,2\nc,m,y,4\n").rows() == 3);
+  CHECK(parse_table("a,b\n1,2\n,4\n5,9\n", {.drop_missing = true}).row_number(1) == 3);
+  CHECK_REFUSED(parse_table("sample,400,402,407\ns0,0.1,0.5,0.2\ns1,0.3,0.1,0.2\n"),
+                InvalidArgument, "line 1", "--header");
 }
 
 TEST_CASE("columns are selected, transposed and completed as asked", "[table]") {

@@ -59,9 +59,8 @@ std::optional<double> parse_number(std::string_view text, char decimal) {
   const bool may_group = lead >= 1 && lead <= 3 && text[0] != '0';
   plain += text.substr(0, lead);
   text.remove_prefix(lead);
-  while (may_group &&
-         (take_prefix(text, decimal == '.' ? "," : ".") || take_prefix(text, " ") ||
-          take_prefix(text, "'") || take_prefix(text, "\u00A0") || take_prefix(text, "\u202F"))) {
+  while (may_group && (take_prefix(text, decimal == '.' ? "," : ".") || take_prefix(text, "'") ||
+                       take_prefix(text, "\u00A0") || take_prefix(text, "\u202F"))) {
     if (leading_digits(text) != 3) return {};
     plain += text.substr(0, 3);
     text.remove_prefix(3);

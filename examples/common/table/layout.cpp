@@ -20,12 +20,13 @@ bool starts_with_hash(const Record& record) {
   return !first.quoted && first.text.starts_with('#') && !is_missing(first.text);
 }
 
-/// A row of the full width is data even so, if it starts with a spreadsheet's error such as
+/// A row of the full width may be data all the same, starting with a tag or an error such as
 /// #DIV/0!.
 bool is_comment(const Record& record, std::size_t width) {
   if (!starts_with_hash(record)) return false;
-  return record.fields[0].text.starts_with("# ") || record.width() != width ||
-         2 * count_numbers(record) + 1 < width;
+  const std::string_view first = record.fields[0].text;
+  return first.starts_with("# ") || record.width() != width ||
+         (count_numbers(record) == 0 && !first.ends_with('!') && !first.ends_with('?'));
 }
 
 /// The first records under one separator.
@@ -34,6 +35,7 @@ struct Sample {
   std::vector<Record> records{};
   std::vector<RecordReader> readers{};  ///< Just before each record.
   std::size_t width = 0;                ///< The commonest, among the records with numbers.
+  std::size_t rows = 0;                 ///< The records of that width.
   std::size_t raw_width = 0;            ///< The most fields of those, counting empty ones.
   double numeric_share = 0;             ///< Of the fields in the records of that width.
 };
@@ -59,10 +61,9 @@ Sample take_sample(std::string_view text, char separator, const ReadOptions& opt
     sample.records.push_back(std::move(record));
     sample.readers.push_back(before);
   }
-  std::size_t commonest = 0;
   for (const auto& [width, counts] : by_width) {
-    if (counts.first < commonest && !options.symmetric) continue;
-    commonest = counts.first;
+    if (counts.first < sample.rows && !options.symmetric) continue;
+    sample.rows = counts.first;
     sample.width = width;
     sample.numeric_share =
         static_cast<double>(counts.second) / static_cast<double>(counts.first * width);
@@ -75,15 +76,14 @@ Sample best_sample(std::string_view text, const ReadOptions& options) {
   if (options.separator) return take_sample(text, *options.separator, options);
   std::optional<Sample> best;
   std::optional<std::string> first_failure;
-  for (const char separator : {'\t', ';', '|', ',', ' '}) {
+  for (const char separator : {',', ' ', '|', ';', '\t'}) {
     try {
       Sample sample = take_sample(text, separator, options);
-      if (separator != ',' && separator != ' ') {
-        if (sample.width >= 2) return sample;
-      } else if (!best || (sample.numeric_share > best->numeric_share &&
-                           (sample.width >= 2 || best->width < 2))) {
-        best = std::move(sample);
-      }
+      const bool splits = sample.width >= 2;
+      const bool better = separator == ' ' ? !best || (sample.numeric_share > best->numeric_share &&
+                                                       (splits || best->width < 2))
+                                           : !best || (splits && 2 * sample.rows >= best->rows);
+      if (better) best = std::move(sample);
     } catch (
         const InvalidArgument& failure) {  // under the wrong separator, a whole line is one field
       if (separator == ',') first_failure = failure.what();
@@ -130,10 +130,17 @@ bool numbers_are_names(const Sample& sample, std::size_t first) {
     steps.push_back(parse_number(record.fields[j].text, '.').value_or(0.5) -
                     parse_number(record.fields[j - 1].text, '.').value_or(0));
   }
-  if (steps.empty() || std::count(steps.begin(), steps.end(), 1.0) != std::ssize(steps))
-    return false;
-  if (record.fields[0].text.empty()) return true;
-  if (steps.size() < 2) return false;
+  if (steps.empty() || *std::min_element(steps.begin(), steps.end()) <= 0) return false;
+  const bool even = std::all_of(steps.begin(), steps.end(), [&steps](double step) {
+    return std::abs(step / steps[0] - 1) < 1e-6;
+  });
+  if (even && record.fields[0].text.empty()) return true;
+  const auto has_fractions = [](const Record& row) {
+    return std::any_of(row.fields.begin(), row.fields.end(), [](const Field& field) {
+      return is_number(field.text) && field.text.find_first_of(".,") != std::string_view::npos;
+    });
+  };
+  if (steps.size() < 2 || (!even && (has_fractions(record) || !has_fractions(next)))) return false;
   refuse(
       "line ", record.line,
       " counts upwards, so it may hold names or data: say which with --header yes or --header no");
@@ -244,6 +251,10 @@ Layout find_layout(std::string_view text, const ReadOptions& given,
     for (std::size_t j = 0; j < layout.width; ++j)
       layout.header.push_back(j < header->fields.size() ? header->fields[j].name() : "");
   }
+  if (!header && !options.header)
+    notices.emplace_back(
+        "no header was found, so the columns are named V1, V2, ...; --header yes takes the first "
+        "row as one");
   if (const std::size_t passed = first - (header ? 1 : 0); passed > 0) {
     notices.push_back(concatenate("passed over ", passed, passed == 1 ? " line" : " lines",
                                   " of titles or comments above the data"));

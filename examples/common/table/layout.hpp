@@ -18,7 +18,7 @@ struct Layout {
   bool next_row(RecordReader& reader, Record& record) const;
 };
 
-Layout find_layout(std::string_view text, const ReadOptions& options,
+Layout find_layout(std::string_view text, const ReadOptions& given,
                    std::vector<std::string>& notices);
 
 }  // namespace logcov::app

@@ -98,6 +98,7 @@ void drop_incomplete_rows(Table& table, std::vector<std::string>& notices) {
   for (std::size_t i = 0; i < before; ++i) {
     const auto row = table.values.begin() + static_cast<std::ptrdiff_t>(i) * width;
     if (std::any_of(row, row + width, [](double value) { return std::isnan(value); })) continue;
+    table.kept_rows.push_back(i);
     if (kept++ == i) continue;
     std::copy_n(row, width, table.values.begin() + static_cast<std::ptrdiff_t>(kept - 1) * width);
     if (!table.labels.empty()) table.labels[kept - 1] = table.labels[i];

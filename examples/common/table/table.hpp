@@ -32,7 +32,14 @@ struct Table {
   std::vector<double> values;  ///< Row by row.
   std::vector<std::string>
       labels;  ///< One for each row: the label column, or a transposed table's header.
-  std::vector<std::string> notices;  ///< What was left out or assumed.
+  std::vector<std::size_t> kept_rows;  ///< If rows were dropped, the places that the others had.
+  std::vector<std::string> notices;    ///< What was left out or assumed.
+
+  /// Which of the file's observations a row is, counted from 1.
+  [[nodiscard]] std::size_t row_number(std::ptrdiff_t row) const {
+    return 1 + (kept_rows.empty() ? static_cast<std::size_t>(row)
+                                  : kept_rows[static_cast<std::size_t>(row)]);
+  }
 
   [[nodiscard]] std::size_t rows() const { return values.size() / names.size(); }
 };

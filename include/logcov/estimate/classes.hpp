@@ -48,6 +48,11 @@ Pooled<Scalar> pool(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
       pooled.residuals(i, j) =
           inflation * (pooled.residuals(i, j) - pooled.means(at(labels, at(rows, i)), j));
     }
+    // A column without variance within the classes either separates them or, with equal means, is
+    // never used. Any small variance keeps it so.
+    const Scalar size = pooled.means.col(j).cwiseAbs().maxCoeff();
+    if (pooled.residuals.col(j).cwiseAbs().maxCoeff() > 4 * n * epsilon<Scalar> * size) continue;
+    pooled.residuals.col(j) = stand_in_noise<Scalar>(std::ssize(rows), j, size > 0 ? size / 16 : 1);
   }
   pooled.shares /= n;
   return pooled;

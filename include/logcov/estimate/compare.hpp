@@ -24,34 +24,29 @@ struct ComparisonRow {
 
 template <SupportedScalar Scalar>
 struct Comparison {
-  std::vector<ComparisonRow<Scalar>> rows;  ///< Best first.
+  std::vector<ComparisonRow<Scalar>> rows;  ///< The winner, then the others by score.
   /// Columns left out of the ranking, where one of them would outweigh all else.
   std::vector<NearDuplicate> duplicates;
-  AnyFit<Scalar> best;  ///< The winner, on all rows and columns.
+  /// The winner, on all rows and columns. Unless the data are wide, each duplicate is added as a
+  /// regression on its original, which makes the model a `MatrixCovariance`.
+  AnyFit<Scalar> best;
 };
 
 namespace detail {
 
-/// Fresh folds, not those that tuned the methods. A row that alone makes a column vary is never
-/// held out.
+/// Fresh folds, not those that tuned the methods.
+inline std::vector<Split> comparison_splits(Index n, const EstimateOptions& options) {
+  return make_splits(n, {.folds = options.folds, .seed = options.seed + 1});
+}
+
 template <SupportedScalar Scalar>
-std::vector<Split> comparison_splits(const MatrixX<Scalar>& X, const EstimateOptions& options) {
-  std::vector<Split> splits =
-      make_splits(X.rows(), {.folds = options.folds, .seed = options.seed + 1});
-  for (Split& split : splits) {
-    for (Index j = 0; j < X.cols(); ++j) {
-      while (summarize<Scalar>(gather(X, split.training, {j})).deviation == 0) {
-        const Scalar common = X(split.training[0], j);
-        const auto farthest =
-            std::max_element(split.held_out.begin(), split.held_out.end(), [&](Index a, Index b) {
-              return std::abs(X(a, j) - common) < std::abs(X(b, j) - common);
-            });
-        split.training.push_back(*farthest);
-        split.held_out.erase(farthest);
-      }
-    }
+MatrixX<Scalar> training_rows(const MatrixX<Scalar>& X, const Split& split) {
+  MatrixX<Scalar> rows = gather(X, split.training, index_range(X.cols()));
+  for (Index j = 0; j < X.cols(); ++j) {
+    if (summarize<Scalar>(rows.col(j)).deviation > 0) continue;
+    rows.col(j) += stand_in_noise(rows.rows(), j, summarize<Scalar>(X.col(j)).deviation);
   }
-  return splits;
+  return rows;
 }
 
 /// The mean of two precisions. The log-likelihood is concave in the precision, so it scores at
@@ -68,6 +63,22 @@ AnyFit<Scalar> blend(const AnyFit<Scalar>& a, const AnyFit<Scalar>& b) {
       {.rows = a.record().rows, .converged = a.converged() && b.converged()}};
 }
 
+/// The options of a row's method: at its tuned setting, once it has one.
+template <SupportedScalar Scalar>
+EstimateOptions options_for(const ComparisonRow<Scalar>& row, EstimateOptions own) {
+  own.standardize = row.standardized;
+  own.progress = {};
+  if (!row.fit) return own;
+  const Setting& setting = row.fit->record().setting;
+  own.edges.reset();
+  own.threshold = setting.threshold;
+  own.block_threshold = setting.block_threshold;
+  own.penalty = setting.penalty;
+  own.rule = setting.rule;
+  if (std::isfinite(setting.ridge)) own.ridge = setting.ridge;
+  return own;
+}
+
 template <SupportedScalar Scalar>
 class Contest {
  public:
@@ -76,7 +87,7 @@ class Contest {
   Contest(MatrixX<Scalar> X, EstimateOptions options)
       : X_(std::move(X)),
         options_(std::move(options)),
-        splits_(comparison_splits(X_, options_)),
+        splits_(comparison_splits(X_.rows(), options_)),
         wide_(looks_wide(X_.rows(), X_.cols(), options_)) {}
 
   std::vector<Row> run(const std::vector<Method>& methods) && {
@@ -95,12 +106,28 @@ class Contest {
     Eigen::VectorXd scores;  ///< Of each held-out row.
   };
 
+  /// Why a method takes part only if it is asked for, or null.
+  [[nodiscard]] const char* too_slow(Method method) const {
+    if ((method == Method::pd_penalized || method == Method::ltu_penalized) && X_.cols() > 100) {
+      return "left out above 100 variables, where it takes longer than all the others";
+    }
+    const bool cubic = method == Method::graphical_lasso ||
+                       method == Method::thresholded_covariance ||
+                       method == Method::thresholded_precision;
+    return wide_ && cubic ? "left out for wide data, since tuning it takes dense matrices"
+                          : nullptr;
+  }
+
   [[nodiscard]] std::vector<Row> line_up(const std::vector<Method>& methods) const {
     const VectorX<Scalar> deviations = TrainingSet<Scalar>(X_, {}, true).frame().scales;
     const bool units_differ = deviations.maxCoeff() > deviations.minCoeff() * 5 / 4;
     std::vector<Row> rows;
-    for (const Method method : methods) {
+    for (const Method method : methods.empty() ? all_methods() : methods) {
       const std::string name(method_name(method));
+      if (const char* const reason = methods.empty() ? too_slow(method) : nullptr) {
+        rows.push_back({.name = name, .method = method, .failure = reason});
+        continue;
+      }
       if (method == Method::bt && options_.blocks.empty()) continue;
       const bool invariant =
           method == Method::sample_covariance || method == Method::ridge_covariance;
@@ -111,25 +138,9 @@ class Contest {
     return rows;
   }
 
-  [[nodiscard]] EstimateOptions options_for(const Row& row) const {
-    EstimateOptions own = options_;
-    own.standardize = row.standardized;
-    own.progress = {};
-    if (!row.fit) return own;
-    const Setting& setting = row.fit->record().setting;
-    own.edges.reset();
-    own.threshold = setting.threshold;
-    own.block_threshold = setting.block_threshold;
-    own.penalty = setting.penalty;
-    own.rule = setting.rule;
-    if (std::isfinite(setting.ridge)) own.ridge = setting.ridge;
-    return own;
-  }
-
   /// A row's method, at its tuned setting, on the training rows of a fold.
   [[nodiscard]] AnyFit<Scalar> refit(const Row& row, const Split& split) const {
-    return run_method(gather(X_, split.training, index_range(X_.cols())), row.method.value(),
-                      options_for(row));
+    return run_method(training_rows(X_, split), row.method.value(), options_for(row, options_));
   }
 
   void score(Entrant& entrant, const std::function<AnyFit<Scalar>(const Split&)>& fit_fold) const {
@@ -155,18 +166,10 @@ class Contest {
 
   void enter(const Row& row) {
     Entrant& entrant = entries_.emplace_back(Entrant{row, {}});
+    if (!row.failure.empty()) return;
     const Method method = row.method.value();
-    const bool cubic = method == Method::pd_penalized || method == Method::ltu_penalized ||
-                       method == Method::graphical_lasso ||
-                       method == Method::thresholded_covariance ||
-                       method == Method::thresholded_precision;
-    if (wide_ && cubic) {
-      entrant.row.failure =
-          "left out: tuning it takes O(p^3) time; ask for dense storage to include it";
-      return;
-    }
     try {
-      entrant.row.fit = run_method(X_, method, options_for(row));
+      entrant.row.fit = run_method(X_, method, options_for(row, options_));
       score(entrant, [&](const Split& split) { return refit(entrant.row, split); });
     } catch (const Error& error) {
       entrant.row.failure = error.what();
@@ -201,8 +204,23 @@ class Contest {
     });
   }
 
+  /// With few rows, the top of many scores is often luck. So plain shrinkage, which has little to
+  /// tune, wins unless it is clearly behind.
+  void favour_shrinkage() {
+    constexpr double clearly = 1.5;  // paired standard errors
+    const auto simple = std::find_if(entries_.begin(), entries_.end(), [](const Entrant& entrant) {
+      const Row& row = entrant.row;
+      return row.failure.empty() && row.standardized &&
+             (row.method == Method::ridge_covariance || row.method == Method::ledoit_wolf);
+    });
+    if (simple == entries_.end()) return;
+    const auto [lead, error] = mean_and_error(entries_[0].scores - simple->scores);
+    if (lead <= clearly * error) std::rotate(entries_.begin(), simple, simple + 1);
+  }
+
   std::vector<Row> ranking() {
     sort();
+    favour_shrinkage();
     if (entries_.empty())
       fail("there is no method to compare: list at least one, and give blocks for bt");
     if (!entries_[0].row.failure.empty())
@@ -233,7 +251,12 @@ Comparison<Scalar> compare(const MatrixX<Scalar>& X, const EstimateOptions& opti
                       without_duplicates(options, X.cols(), duplicates))
           .run(methods);
   AnyFit<Scalar> best = rows[0].fit.value();
-  if (!duplicates.empty()) best = with_duplicates(best, X, duplicates);
+  if (!duplicates.empty()) {
+    // A wide fit has a ridge, which copes with the duplicates, and must not become a dense matrix.
+    best = looks_wide(X.rows(), X.cols(), options)
+               ? run_method(X, rows[0].method.value(), options_for(rows[0], options))
+               : with_duplicates(best, X, duplicates);
+  }
   report(options, 1);
   return {std::move(rows), std::move(duplicates), std::move(best)};
 }
@@ -244,11 +267,14 @@ Comparison<Scalar> compare(const MatrixX<Scalar>& X, const EstimateOptions& opti
 ///
 /// Each method is tuned, on standardized and on raw data where the columns' units differ. All are
 /// then scored at their tuned settings on the same fresh folds. One more entrant blends the
-/// precisions of the best log scale and the best baseline. `bt` takes part if there are blocks.
+/// precisions of the best log scale and the best baseline. The top score wins, unless the ridge
+/// or Ledoit–Wolf is within 1.5 standard errors of it.
+///
+/// Without a list of `methods`, all take part, except `bt` without blocks, the penalized scales
+/// above 100 variables, and for wide data the baselines that need dense matrices.
 template <MatrixExpression Data>
-Comparison<typename Data::Scalar> compare_scales(
-    const Data& X, const EstimateOptions& options = {},
-    const std::vector<Method>& methods = all_methods()) {
+Comparison<typename Data::Scalar> compare_scales(const Data& X, const EstimateOptions& options = {},
+                                                 const std::vector<Method>& methods = {}) {
   return detail::compare<typename Data::Scalar>(X, options, methods);
 }
 

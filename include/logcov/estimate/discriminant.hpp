@@ -30,7 +30,7 @@ class Discriminant {
  public:
   using Scalar = typename Model::Scalar;
 
-  /// The pooled within-class covariance, with the threshold that was used.
+  /// The pooled within-class covariance, with the threshold that was used. Its mean is 0.
   [[nodiscard]] const Fit<Model>& fit() const { return fit_; }
 
   /// One row for each class.
@@ -103,16 +103,11 @@ class Discriminant {
 
 namespace detail {
 
-template <class T>
-struct DiscriminantOf;
+// Declared only, to name the discriminant of what an estimator returns.
 template <class Model>
-struct DiscriminantOf<Fit<Model>> {
-  using Type = Discriminant<Model>;
-};
+Discriminant<Model> discriminant_of(const Fit<Model>& fit);
 template <class Model>
-struct DiscriminantOf<ThresholdPath<Model>> {
-  using Type = Discriminant<Model>;
-};
+Discriminant<Model> discriminant_of(const ThresholdPath<Model>& path);
 
 inline void require_valid(const DiscriminantOptions& options, Index classes) {
   const bool positive = std::all_of(options.priors.begin(), options.priors.end(),
@@ -170,8 +165,8 @@ std::vector<TuningPoint> validation_errors(const MatrixX<Scalar>& X,
 ///
 ///     linear_discriminant(X, labels, [](const Eigen::MatrixXd& R) { return ledoit_wolf(R); });
 template <MatrixExpression Data, std::invocable<MatrixX<typename Data::Scalar>> Estimator,
-          class Result = typename detail::DiscriminantOf<
-              std::invoke_result_t<Estimator, MatrixX<typename Data::Scalar>>>::Type>
+          class Result = decltype(detail::discriminant_of(
+              std::declval<const Estimator&>()(MatrixX<typename Data::Scalar>())))>
 Result linear_discriminant(const Data& X, const std::vector<Index>& labels,
                            const Estimator& estimator, const DiscriminantOptions& options = {}) {
   using Scalar = typename Data::Scalar;
@@ -195,14 +190,14 @@ Result linear_discriminant(const Data& X, const std::vector<Index>& labels,
   }
 }
 
-/// The same with `ThresholdPath<Model>` and its default options.
+/// The same with `ThresholdPath<Model>`. Its ridge is the paper's, √(log p / n), unless the splits
+/// have over twice as many rows as variables; then it is 0.0001, for the sake of collinear columns.
 template <Parametrization Model, MatrixOf<typename Model::Scalar> Data>
 Discriminant<Model> linear_discriminant(const Data& X, const std::vector<Index>& labels,
                                         const DiscriminantOptions& options = {}) {
-  // The ridge is fixed by the shape of the splits, so that they and the final fit agree.
   const bool few = static_cast<double>(X.rows()) * (1 - options.validation_fraction) <=
                    2 * static_cast<double>(X.cols());
-  const EstimateOptions fixed{.ridge = few ? detail::paper_ridge(X.rows(), X.cols()) : 0};
+  const EstimateOptions fixed{.ridge = few ? detail::paper_ridge(X.rows(), X.cols()) : 1e-4};
   return linear_discriminant(
       X, labels,
       [&fixed](const MatrixX<typename Model::Scalar>& residuals) {

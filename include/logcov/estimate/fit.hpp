@@ -97,9 +97,10 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   [[nodiscard]] double ridge() const { return record_.setting.ridge; }
   [[nodiscard]] double penalty() const { return record_.setting.penalty; }
   [[nodiscard]] ThresholdRule rule() const { return record_.setting.rule; }
-  [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const {
+  [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const& {
     return record_.tuning_curve;
   }
+  [[nodiscard]] std::vector<TuningPoint> tuning_curve() && { return record_.tuning_curve; }
   [[nodiscard]] bool converged() const { return record_.converged; }
 
  private:

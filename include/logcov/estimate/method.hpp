@@ -24,7 +24,7 @@ enum class Method {
   thresholded_covariance,
   thresholded_precision,
   ledoit_wolf,
-  oracle_shrinkage,
+  oas,
   nonlinear_shrinkage,
   graphical_lasso,
 };
@@ -74,8 +74,8 @@ AnyFit<Scalar> run_method(const MatrixX<Scalar>& X, Method method, const Estimat
       return to_any(thresholded_precision(X, options));
     case Method::ledoit_wolf:
       return to_any(ledoit_wolf(X, options));
-    case Method::oracle_shrinkage:
-      return to_any(oracle_shrinkage(X, options));
+    case Method::oas:
+      return to_any(oas(X, options));
     case Method::nonlinear_shrinkage:
       return to_any(nonlinear_shrinkage(X, options));
     case Method::graphical_lasso:

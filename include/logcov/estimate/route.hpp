@@ -29,7 +29,7 @@ bool takes_wide_route(const char* obstacle, Index n, Index p, const EstimateOpti
     return true;
   }
   const bool tunes = !options.ridge || (!options.threshold && !options.edges);
-  const Index matrices = tunes ? 3 * std::min(options.folds, n) + 10 * thread_count() : 10;
+  const Index matrices = tunes ? 3 * std::min(options.folds, n) + Index{10} * thread_count() : 10;
   require_dense_memory<Scalar>(p, matrices, options.memory_limit,
                                obstacle ? concatenate(obstacle, "; change that")
                                         : "ask for sparse storage with a positive threshold");

@@ -50,9 +50,10 @@ Coordinates<Scalar> with_diagonal_entries(Basis basis, Selection<Scalar>& select
 }
 
 inline std::vector<Index> blocks_or_singles(const EstimateOptions& options, Index p) {
-  if (options.blocks.empty()) return std::vector<Index>(to_size(p), 1);
-  require_blocks(options.blocks, p);
-  return options.blocks;
+  std::vector<Index> blocks = options.blocks;
+  if (blocks.empty()) blocks.assign(to_size(p), 1);
+  require_blocks(blocks, p);
+  return blocks;
 }
 
 template <class Scalar, class Functions>

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <functional>
-#include <logcov/estimate/validation.hpp>
+#include <logcov/estimate/grid_search.hpp>
 #include <span>
 #include <vector>
 
@@ -60,31 +60,36 @@ using PathMaker =
 /// Tunes the ridge, the threshold and its rule together.
 ///
 /// Each ridge costs one logarithm for each fold, which serves every threshold. The ridges are rungs
-/// of a ladder: the search starts near p/n and climbs each way until the loss clearly rises.
+/// of a ladder: the search starts near p/n and climbs each way until the loss clearly rises. A
+/// ridge that is given gets the whole grid of thresholds. Otherwise the first rung gets every other
+/// one, and each later rung starts from its neighbour's best.
 template <SupportedScalar Scalar, ThresholdablePath Path>
 class ThresholdSearch {
  public:
-  using MakePath = PathMaker<Path, Scalar>;
-
   ThresholdSearch(const MatrixX<Scalar>& X, const EstimateOptions& options, bool wide,
-                  MakePath make_path)
+                  PathMaker<Path, Scalar> make_path)
       : options_(options), make_path_(std::move(make_path)), folds_(make_folds(X, options, wide)) {}
 
   /// Every setting that was tried: from the largest ridge down, and within it the largest
   /// threshold.
   [[nodiscard]] std::vector<TuningPoint> curve() const {
     report(options_, 0);
-    if (options_.ridge) return points_at(*options_.ridge);
+    if (options_.ridge) return search_at(*options_.ridge, {}).points();
     const TrainingSet<Scalar>& set = folds_.front().training();
     const double guess = static_cast<double>(set.dimension()) / static_cast<double>(set.rows());
     const Index start =
         std::lower_bound(ladder.begin(), ladder.end(), std::min(guess / 2, 1.0)) - ladder.begin();
     std::vector<TuningPoint> curve;
+    std::vector<Index> first_best;
     double done = 0;
     for (const Index step : {1, -1}) {
+      std::vector<Index> best = first_best;
       for (Index rung = step > 0 ? start : start - 1; rung >= 0 && rung < std::ssize(ladder);
            rung += step) {
-        const std::vector<TuningPoint> points = try_points_at(at(ladder, rung));
+        const GridSearch<Scalar> search = try_search_at(at(ladder, rung), best);
+        best = search.best_places();
+        if (rung == start) first_best = best;
+        const std::vector<TuningPoint> points = search.points();
         constexpr double clearly = 1e-4;
         const bool rises = least_loss(points) > least_loss(curve) + clearly;
         curve.insert(step > 0 ? curve.begin() : curve.end(), points.begin(), points.end());
@@ -99,9 +104,10 @@ class ThresholdSearch {
   static constexpr std::array<double, 14> ladder{0,    1e-8, 1e-6, 1e-4, 1e-3, 3e-3, 0.01,
                                                  0.03, 0.1,  0.2,  0.5,  1,    3,    10};
 
-  [[nodiscard]] std::vector<TuningPoint> try_points_at(double ridge) const {
+  [[nodiscard]] GridSearch<Scalar> try_search_at(double ridge,
+                                                 const std::vector<Index>& starts) const {
     try {
-      return points_at(ridge);
+      return search_at(ridge, starts);
     } catch (const NotPositiveDefinite&) {
       if (ridge == ladder.back()) throw;
     } catch (const NumericalError&) {
@@ -120,25 +126,26 @@ class ThresholdSearch {
     }
   }
 
-  [[nodiscard]] std::vector<Setting> settings_at(double ridge,
-                                                 const std::vector<Path>& paths) const {
-    const bool open = !options_.threshold && !options_.edges;
-    std::vector<ThresholdRule> rules{options_.rule.value_or(ThresholdRule::hard)};
-    if (open && !options_.rule) rules.push_back(ThresholdRule::soft);
+  /// One row of settings for each rule.
+  [[nodiscard]] std::vector<std::vector<Setting>> grid_at(double ridge,
+                                                          const std::vector<Path>& paths) const {
     constexpr int grid_size = 18;
-    std::vector<Setting> settings;
-    for (const double tau : open ? threshold_grid<Path>(paths, grid_size)
-                                 : std::vector{options_.threshold.value_or(0)}) {
-      for (const ThresholdRule rule : rules) {
-        if (tau == 0 && rule != rules.front()) continue;
-        settings.push_back(
+    const bool open = !options_.threshold && !options_.edges;
+    const std::vector<double> thresholds =
+        open ? threshold_grid<Path>(paths, grid_size) : std::vector{options_.threshold.value_or(0)};
+    std::vector<std::vector<Setting>> grid;
+    for (const ThresholdRule rule :
+         {options_.rule.value_or(ThresholdRule::hard), ThresholdRule::soft}) {
+      std::vector<Setting>& row = grid.emplace_back();
+      for (const double tau : thresholds)
+        row.push_back(
             setting_on(paths.front(), options_, {.threshold = tau, .ridge = ridge, .rule = rule}));
-      }
+      if (!open || options_.rule) break;
     }
-    return settings;
+    return grid;
   }
 
-  [[nodiscard]] std::vector<TuningPoint> points_at(double ridge) const {
+  [[nodiscard]] GridSearch<Scalar> search_at(double ridge, const std::vector<Index>& starts) const {
     const Index count = std::ssize(folds_);
     const auto make = [&](Index k) { return path_of(at(folds_, k).training(), ridge); };
     std::vector<Path> paths;
@@ -147,21 +154,25 @@ class ThresholdSearch {
     } else {
       paths = parallel_map(count, make);
     }
-    const std::vector<Setting> settings = settings_at(ridge, paths);
-    Eigen::MatrixXd losses(count, std::ssize(settings));
-    parallel_for(losses.size(), [&](Index task) {
-      const Index k = task % count;
-      const Index column = losses.cols() - 1 - task / count;  // the slowest first
-      const Path& path = at(paths, k);
-      losses(k, column) = at(folds_, k).try_loss([&] {
-        return path.at(setting_on(path, options_, at(settings, column)), Effort::ranking);
+    GridSearch<Scalar> search(grid_at(ridge, paths), options_.ridge ? 1 : 2, starts);
+    for (std::vector<Setting> settings = search.wanted(); !settings.empty();
+         settings = search.wanted()) {
+      Eigen::MatrixXd losses(count, std::ssize(settings));
+      parallel_for(losses.size(), [&](Index task) {
+        const Index k = task % count;
+        const Index column = losses.cols() - 1 - task / count;  // the slowest first
+        const Path& path = at(paths, k);
+        losses(k, column) = at(folds_, k).try_loss([&] {
+          return path.at(setting_on(path, options_, at(settings, column)), Effort::ranking);
+        });
       });
-    });
-    return tuning_points(settings, losses);
+      search.record(tuning_points(settings, losses));
+    }
+    return search;
   }
 
   const EstimateOptions& options_;
-  MakePath make_path_;
+  PathMaker<Path, Scalar> make_path_;
   std::vector<Fold<Scalar>> folds_;
 };
 
@@ -176,7 +187,8 @@ FitRecord tune_thresholding(const MatrixX<Scalar>& X, const EstimateOptions& opt
   }
   std::vector<TuningPoint> curve =
       ThresholdSearch<Scalar, Path>(X, options, wide, make_path).curve();
-  return {.setting = best_setting<Scalar>(curve), .tuning_curve = std::move(curve)};
+  const Setting best = best_setting<Scalar>(curve);
+  return {.setting = best, .tuning_curve = std::move(curve)};
 }
 
 /// Tunes, then thresholds the path of all the rows. `finish` turns its candidate into the model.

@@ -4,6 +4,7 @@
 #include <logcov/estimate/options.hpp>
 #include <logcov/linalg/wide/low_rank.hpp>
 #include <logcov/support/indices.hpp>
+#include <logcov/support/random.hpp>
 #include <vector>
 
 namespace logcov::detail {
@@ -58,6 +59,15 @@ ColumnSummary<Scalar> summarize(VectorX<Scalar> column) {
   const Scalar squares = (column.array() - shift).square().sum();
   return {(rough + shift) * unit,
           std::sqrt(squares / static_cast<Scalar>(column.size() - 1)) * unit};
+}
+
+/// Noise with mean 0 and this standard deviation, to stand in for a column that is constant in some
+/// rows alone, where those rows must go to an estimator as plain data.
+template <SupportedScalar Scalar>
+VectorX<Scalar> stand_in_noise(Index rows, Index column, Scalar deviation) {
+  const VectorX<Scalar> draws = Random(to_size(column), 4).normal_matrix<Scalar>(rows, 1);
+  const ColumnSummary<Scalar> summary = summarize(draws);
+  return (draws.array() - summary.mean) * (deviation / summary.deviation);
 }
 
 /// Refuses data that no estimator can use.

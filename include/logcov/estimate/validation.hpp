@@ -94,7 +94,8 @@ class Fold {
   [[nodiscard]] double try_loss(const Make& make) const {
     try {
       const double value = loss(make());
-      return std::isnan(value) ? infinity<double> : value;
+      if (std::isnan(value)) return infinity<double>;
+      return value;
     } catch (const NumericalError&) {
       return infinity<double>;
     } catch (const NotPositiveDefinite&) {
@@ -144,6 +145,10 @@ inline double least_loss(const std::vector<TuningPoint>& points) {
   return least;
 }
 
+/// Losses that differ by less than this are ties, which rounding must not decide.
+template <SupportedScalar Scalar>
+inline constexpr double loss_slack = std::max(1e-11, 16 * static_cast<double>(epsilon<Scalar>));
+
 /// The first point whose loss is least up to rounding. Candidates are listed simplest first.
 template <SupportedScalar Scalar>
 Setting best_setting(const std::vector<TuningPoint>& curve) {
@@ -152,15 +157,16 @@ Setting best_setting(const std::vector<TuningPoint>& curve) {
     fail<NotPositiveDefinite>("no setting that was tried gave a usable fit on every fold: ",
                               "standardize, leave the ridge to be tuned, or use another estimator");
   }
-  const double slack = std::max(1e-11, 16 * static_cast<double>(epsilon<Scalar>));
-  return std::find_if(curve.begin(), curve.end(),
-                      [&](const TuningPoint& point) { return point.loss <= least + slack; })
+  return std::find_if(
+             curve.begin(), curve.end(),
+             [&](const TuningPoint& point) { return point.loss <= least + loss_slack<Scalar>; })
       ->setting;
 }
 
 /// `count` values that fall from `top` to `bottom` in equal ratios.
 inline std::vector<double> geometric_grid(double top, double bottom, int count) {
   std::vector<double> grid;
+  grid.reserve(to_size(count));
   for (int k = 0; k < count; ++k) grid.push_back(top * std::pow(bottom / top, k / (count - 1.0)));
   return grid;
 }

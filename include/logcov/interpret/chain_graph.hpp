@@ -61,7 +61,8 @@ class ChainGraph {
   [[nodiscard]] Index size() const { return std::ssize(parents_); }
 
   /// In an order that every arrow follows, and otherwise by their first variables.
-  [[nodiscard]] const std::vector<std::vector<Index>>& components() const { return components_; }
+  [[nodiscard]] const std::vector<std::vector<Index>>& components() const& { return components_; }
+  [[nodiscard]] std::vector<std::vector<Index>> components() && { return components_; }
 
   /// The variables, component by component.
   [[nodiscard]] std::vector<Index> order() const {

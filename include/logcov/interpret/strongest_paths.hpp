@@ -9,7 +9,7 @@ namespace logcov {
 
 /// A directed path and the product of its regression coefficients.
 template <SupportedScalar Scalar>
-struct Path {
+struct DirectedPath {
   std::vector<Index> nodes;
   Scalar effect;
 };
@@ -39,7 +39,7 @@ class PathSearch {
     if (!steps_[0].empty()) open_.push({steps_[0][0].strength, 0, 0, 0});
   }
 
-  std::vector<Path<Scalar>> strongest(Index count) && {
+  std::vector<DirectedPath<Scalar>> strongest(Index count) && {
     while (!open_.empty() && std::ssize(found_) < count) take();
     return std::move(found_);
   }
@@ -82,7 +82,7 @@ class PathSearch {
   MatrixX<Scalar> B_;
   std::vector<std::vector<Step>> steps_;
   std::priority_queue<Departure> open_;
-  std::vector<Path<Scalar>> found_;
+  std::vector<DirectedPath<Scalar>> found_;
 };
 
 }  // namespace detail
@@ -90,16 +90,18 @@ class PathSearch {
 /// The `count` paths from `from` to `to` with the largest effects in size, strongest first; fewer
 /// if there are no more. There is none from a variable to itself or to an earlier one.
 template <Directed Model>
-std::vector<Path<typename Model::Scalar>> strongest_paths(const Model& model, Index from, Index to,
-                                                          Index count, Units units = Units::data) {
+std::vector<DirectedPath<typename Model::Scalar>> strongest_paths(const Model& model, Index from,
+                                                                  Index to, Index count,
+                                                                  Units units = Units::data) {
   using Scalar = typename Model::Scalar;
   detail::require_non_negative(count, "count");
   const detail::Subject<Scalar> subject = detail::subject_of(model);
   const detail::Corridor<Scalar> corridor(subject, from, to);
   if (corridor.size() < 2) return {};
-  std::vector<Path<Scalar>> paths = detail::PathSearch<Scalar>(corridor.edges()).strongest(count);
+  std::vector<DirectedPath<Scalar>> paths =
+      detail::PathSearch<Scalar>(corridor.edges()).strongest(count);
   const Scalar factor = corridor.conversion(units);
-  for (Path<Scalar>& path : paths) {
+  for (DirectedPath<Scalar>& path : paths) {
     path.effect *= factor;
     for (Index& node : path.nodes) node = corridor.variable(node);
   }

@@ -20,7 +20,7 @@ struct Walks {
   [[nodiscard]] bool converges() const { return spectral_radius < 1; }
 
   /// What the spectral radius means, in a sentence.
-  [[nodiscard]] std::string report() const {
+  [[nodiscard]] std::string explanation() const {
     return detail::concatenate(
         "The walk series ", converges() ? "converges" : "diverges",
         ": the spectral radius of the regression coefficients is ", spectral_radius,
@@ -63,7 +63,7 @@ VectorX<Scalar> walk_effects(const Walks<Scalar>& graph, Index from, Index to, I
   for (Scalar& effect : by_length) {
     effect = reached(to, 0);
     if (!std::isfinite(effect))
-      detail::fail<NumericalError>(graph.report(), " Ask for a smaller max_length.");
+      detail::fail<NumericalError>(graph.explanation(), " Ask for a smaller max_length.");
     reached = detail::product(coefficients, reached);
   }
   return by_length;

@@ -137,9 +137,14 @@ MatrixX<Scalar> covariance_slope(const Factorization<Scalar>& model,
   if (model.has_outer()) {
     const MatrixX<Scalar> outer =
         exp_derivative<Scalar>(model.outer(), along.outer().logarithm(), 1);
-    const bool lower = model.is_lower();
-    slope = product(model.outer().matrix(false), slope, {lower, lower, lower}) +
-            transposed(model.inner().apply({}, transposed(outer)));
+    const MatrixX<Scalar>& factor = model.outer().matrix(false);
+    if (model.inner().logarithm().is_diagonal()) {
+      slope = MatrixX<Scalar>(factor * slope.diagonal().asDiagonal() +
+                              outer * model.inner().scales(false).asDiagonal());
+    } else {
+      slope = product(factor, slope, {.left = true}) +
+              product(outer, model.inner().matrix(false), {.left = true});
+    }
   }
   const MatrixX<Scalar> part =
       product(slope, transposed(model.factor(false)), {.left = model.is_lower()});

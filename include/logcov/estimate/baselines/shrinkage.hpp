@@ -88,7 +88,8 @@ Fit<SpectralCovariance<Scalar>> shrink_linearly(const MatrixX<Scalar>& X,
   const Scalar mean = set.variances().mean();
   const Scalar squares = (spectrum.values() / mean).squaredNorm();
   const Scalar fourth = (set.root().columns.colwise().squaredNorm() / mean).squaredNorm();
-  const Scalar noise = oracle ? (squares + p * p) / (n + 1) : fourth - squares / n;
+  Scalar noise = oracle ? (squares + p * p) / (n + 1) : fourth - squares / n;
+  if (noise <= 64 * epsilon<Scalar> * fourth) noise = 0;  // as with two rows
   const Scalar weight = squares > p ? std::clamp<Scalar>(noise / (squares - p), 0, 1) : 1;
   const Scalar divisor = (n - 1) / n;
   const double ridge = weight < 1 ? static_cast<double>(weight / (1 - weight)) : infinity<double>;
@@ -124,8 +125,8 @@ Fit<SpectralCovariance<typename Data::Scalar>> ledoit_wolf(const Data& X,
 /// The same with the oracle approximating weight of Chen, Wiesel, Eldar and Hero (2010). As in
 /// scikit-learn, their terms in 2/p are left out.
 template <MatrixExpression Data>
-Fit<SpectralCovariance<typename Data::Scalar>> oracle_shrinkage(
-    const Data& X, const EstimateOptions& options = {}) {
+Fit<SpectralCovariance<typename Data::Scalar>> oas(const Data& X,
+                                                   const EstimateOptions& options = {}) {
   return detail::shrink_linearly<typename Data::Scalar>(X, options, true);
 }
 

@@ -43,7 +43,7 @@ class SpectralCovariance : public detail::GaussianOperations<SpectralCovariance<
     return rank * dimension() - rank * (rank - 1) / 2 + (is_full() ? 0 : 1);
   }
 
-  /// False only for a singular sample covariance.
+  /// False for a singular sample covariance that nothing has shrunk.
   [[nodiscard]] bool is_positive_definite() const {
     return (values_.array() > 0).all() && (is_full() || rest_ > 0);
   }

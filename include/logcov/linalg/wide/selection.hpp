@@ -73,7 +73,8 @@ class Selector {
     for (Index k = 0; k < count; ++k) (k % spacing == spacing / 2 ? sampled : others).push_back(k);
     scan(sampled);
     const auto p = static_cast<double>(selection_.diagonal.size());
-    require_room(static_cast<double>(found_) / std::max(scanned_, 1.0) * p * (p - 1) / 2);
+    require_room(static_cast<double>(found_) / static_cast<double>(std::max<Index>(scanned_, 1)) *
+                 p * (p - 1) / 2);
     scan(others);
     prune();
     return std::move(selection_);
@@ -106,7 +107,7 @@ class Selector {
     }
     lock.lock();
     found_ += std::ssize(found);
-    scanned_ += static_cast<double>(panel.size() - panel.cols() * (panel.cols() + 1) / 2);
+    scanned_ += panel.size() - panel.cols() * (panel.cols() + 1) / 2;
     require_room(static_cast<double>(found_));
     selection_.entries.insert(selection_.entries.end(), found.begin(), found.end());
     if (std::ssize(selection_.entries) / 2 > keep_.budget) prune();
@@ -127,7 +128,7 @@ class Selector {
   Keep keep_;
   Selection<Scalar> selection_;
   Index found_ = 0;
-  double scanned_ = 0;
+  Index scanned_ = 0;
   std::mutex mutex_;
 };
 

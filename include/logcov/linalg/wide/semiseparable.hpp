@@ -4,6 +4,7 @@
 #include <logcov/linalg/wide/log_quadrature.hpp>
 #include <logcov/linalg/wide/low_rank.hpp>
 #include <logcov/support/random.hpp>
+#include <span>
 #include <vector>
 
 namespace logcov::detail {
@@ -47,8 +48,11 @@ class Semiseparable {
       const Index width = at(panels.starts, k + 1) - first;
       Matrix sum = Matrix::Zero(size_ - first, width);
       const Matrix identity = Matrix::Identity(width, width);
-      for (const LogNode<Scalar>& node : rule)
-        subtract_resolvent(sum, node, at(first_slabs, k), identity);
+      for (std::size_t done = 0; done < rule.size(); done += nodes_a_pass) {
+        subtract_resolvents(
+            sum, std::span(rule).subspan(done, std::min(nodes_a_pass, rule.size() - done)),
+            at(first_slabs, k), identity);
+      }
       sum.array().colwise() *= units.tail(sum.rows()).array();
       sum.array().rowwise() /= units.segment(first, width).array().transpose();
       return sum;
@@ -57,6 +61,9 @@ class Semiseparable {
   }
 
  private:
+  /// Nodes that share a pass over the slabs: as many as keep their states in cache.
+  static constexpr std::size_t nodes_a_pass = 5;
+
   struct Slab {
     Index first;
     Index size;
@@ -69,42 +76,49 @@ class Semiseparable {
     const auto probes = Random(0).normal_matrix<Scalar>(size_, tile);
     const auto apply_term = [&](const LogNode<Scalar>& node) {
       Matrix term = node.weight / node.t * probes;
-      subtract_resolvent(term, node, 0, probes);
+      subtract_resolvents(term, {&node, 1}, 0, probes);
       return term;
     };
     return LogQuadrature<Scalar>(apply_term, probes.norm()).rule();
   }
 
-  /// sum −= (weight / t) · ((1 − t) I + t A)⁻¹ · b, by forward substitution from slab `start`,
-  /// where the rows of `sum` and `b` begin. `b` is zero below its last row, which ends a slab.
-  void subtract_resolvent(Matrix& sum, const LogNode<Scalar>& node, std::size_t start,
-                          const Matrix& b) const {
+  /// sum −= Σ (weight / t) · ((1 − t) I + t A)⁻¹ · b over the nodes, by forward substitution from
+  /// slab `start`, where the rows of `sum` and `b` begin. `b` is zero below its last row, which
+  /// ends a slab.
+  void subtract_resolvents(Matrix& sum, std::span<const LogNode<Scalar>> nodes, std::size_t start,
+                           const Matrix& b) const {
     Index tallest = 0;
     for (const Slab& slab : slabs_) tallest = std::max(tallest, slab.size);
     Workspace<Scalar> squares(2, tallest, tallest, Shape::lower);
-    Workspace<Scalar> strips(2, tallest, b.cols());
-    Workspace<Scalar> memory(1, slabs_[0].left[0].cols, b.cols());
-    const Panel<Scalar> state = memory[0];  // Σ right_J · x_J over the slabs so far
-    set_zero(state);
+    Workspace<Scalar> strips(3, tallest, b.cols());
+    // For each node, Σ right_J · x_J over the slabs so far.
+    Workspace<Scalar> states(std::ssize(nodes), slabs_[0].left[0].cols, b.cols());
+    for (Index n = 0; n < std::ssize(nodes); ++n) set_zero(states[n]);
     for (std::size_t s = start; s < slabs_.size(); ++s) {
       const Slab& slab = slabs_[s];
       const Index top = slab.first - slabs_[start].first;
       const Index side = padded(slab.size);
-      const Panel<Scalar> shifted = squares[0].block(0, 0, side, side);
-      const Panel<Scalar> inverse = squares[1].block(0, 0, side, side);
-      shifted_inverse(inverse, shifted, slab.square[0], node.t, node.rest);
-
-      const Panel<Scalar> rest = strips[0].block(0, 0, side, state.cols);
-      const Panel<Scalar> x = strips[1].block(0, 0, side, state.cols);
-      set_zero(rest);
-      if (top < b.rows())
-        rest.matrix().topLeftCorner(slab.size, b.cols()) = b.middleRows(top, slab.size);
-      multiply_add<Scalar>(rest, slab.left[0], state, -node.t);
-      set_zero(x);
-      multiply_add<Scalar>(x, inverse, rest, 1);
-      multiply_add<Scalar>(state, slab.right[0], x, 1);
-      sum.middleRows(top, slab.size) -=
-          node.weight / node.t * x.matrix().topLeftCorner(slab.size, b.cols());
+      const Panel<Scalar> inverse = squares[0].block(0, 0, side, side);
+      const Panel<Scalar> rest = strips[0].block(0, 0, side, states[0].cols);
+      const Panel<Scalar> x = strips[1].block(0, 0, side, rest.cols);
+      const Panel<Scalar> total = strips[2].block(0, 0, side, rest.cols);
+      set_zero(total);
+      for (Index n = 0; n < std::ssize(nodes); ++n) {
+        const LogNode<Scalar>& node = at(nodes, n);
+        shifted_inverse(inverse, squares[1].block(0, 0, side, side), slab.square[0], node.t,
+                        node.rest);
+        set_zero(rest);
+        for (Index j = 0; j < b.cols() && top < b.rows(); ++j)
+          std::copy_n(&b(top, j), slab.size, &rest(0, j));
+        multiply_add<Scalar>(rest, slab.left[0], states[n], -node.t);
+        set_zero(x);
+        multiply_add<Scalar>(x, inverse, rest, 1);
+        multiply_add<Scalar>(states[n], slab.right[0], x, 1);
+        combine<Scalar>(total, {{1, total}, {node.weight / node.t, x}});
+      }
+      for (Index j = 0; j < b.cols(); ++j) {
+        for (Index i = 0; i < slab.size; ++i) sum(top + i, j) -= total(i, j);
+      }
     }
   }
 
