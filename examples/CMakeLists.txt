@@ -3,6 +3,9 @@ add_library(logcov_kernels OBJECT EXCLUDE_FROM_ALL common/precompiled/kernels.cp
             common/precompiled/models.cpp common/precompiled/solvers.cpp)
 target_link_libraries(logcov_kernels PUBLIC logcov_settings)
 logcov_optimize(logcov_kernels)
+if(LOGCOV_SANITIZE)  # unoptimized and instrumented, the inner loops would take minutes
+  set_source_files_properties(common/precompiled/kernels.cpp PROPERTIES COMPILE_OPTIONS -O1)
+endif()
 
 add_library(logcov_estimators STATIC EXCLUDE_FROM_ALL common/precompiled/estimators.cpp)
 target_link_libraries(logcov_estimators PUBLIC logcov_settings)

@@ -27,3 +27,48 @@ foreach(tag support basis linalg accuracy laws parametrization derivatives paths
 endforeach()
 
 add_custom_target(logcov_test_programs ALL DEPENDS logcov_tests)
+
+# The programs: left out with LOGCOV_TEST_PROGRAMS=OFF, which keeps a sanitized build short.
+option(LOGCOV_TEST_PROGRAMS "Test the program, the examples, the docs' code and the studies" ON)
+if(NOT LOGCOV_TEST_PROGRAMS)
+  return()
+endif()
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+add_dependencies(logcov_test_programs logcov_cli logcov_examples logcov_study own_estimator docs_code)
+
+foreach(group Fitting Files RealData)
+  add_test(NAME cli.${group} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cli/cli_test.py
+           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+endforeach()
+set_tests_properties(cli.RealData PROPERTIES SKIP_RETURN_CODE 77)
+
+function(add_example_test name expected)
+  add_test(NAME example.${name} COMMAND ${name})
+  set_tests_properties(example.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
+endfunction()
+add_example_test(quickstart "total effect: -0\\.[12]")
+add_example_test(smoking "parents smoke +0\\.20 +0\\.68 +0\\.44")
+add_example_test(marks "2 -> 1 .label=\"0\\.754\"")
+add_example_test(glucose "dir=none")
+add_example_test(own_optimizer "determinant 0\\.0")
+
+foreach(name tables regimes convergence consistency wrong-order patterns coverage best-on-designs
+        best-on-data)
+  add_test(NAME study.${name} COMMAND logcov_study ${name} --quick --check --out results)
+  set_tests_properties(study.${name} PROPERTIES FIXTURES_REQUIRED no_earlier_results)
+endforeach()
+add_test(NAME study.clean COMMAND ${CMAKE_COMMAND} -E rm -rf results)
+set_tests_properties(study.clean PROPERTIES FIXTURES_SETUP no_earlier_results)
+add_test(NAME study.runner COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cli/study_test.py
+         $<TARGET_FILE:own_estimator>)
+
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
+add_custom_command(OUTPUT docs_code.cpp
+  COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract.py ${PROJECT_SOURCE_DIR} docs_code.cpp
+  DEPENDS docs/extract.py ${pages} ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/examples/quickstart.cpp)
+logcov_add_program(docs_code ${CMAKE_CURRENT_BINARY_DIR}/docs_code.cpp)
+add_test(NAME docs COMMAND docs_code)
+
+# Tests run side by side, so each keeps to one thread unless it asks for more.
+get_property(all_tests DIRECTORY PROPERTY TESTS)
+set_tests_properties(${all_tests} PROPERTIES ENVIRONMENT OMP_NUM_THREADS=1)

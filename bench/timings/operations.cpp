@@ -79,7 +79,7 @@ void cross_validation(benchmark::State& state) {
       detail::at(precisions, threads - 1) = estimate<Sigma_ltu<>>(X).precision();
     };
   };
-  const std::vector<double> seconds = race(state, {fit_on(2), fit_on(1)}, 5);
+  const std::vector<double> seconds = race(state, {fit_on(2), fit_on(1)}, 8);
   state.counters["speedup"] = seconds[1] / seconds[0];
   state.counters["identical"] = precisions[0] == precisions[1] ? 1 : 0;
 }
@@ -130,7 +130,7 @@ BENCHMARK(derivatives<Sigma_lt<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(derivatives<Sigma_ltu<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(derivatives<Sigma_bt<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(top_20_paths)->Arg(500)->Apply(timed_once);
-BENCHMARK(cross_validation)->Arg(200)->Apply(timed_once);
+BENCHMARK(cross_validation)->Arg(200)->Arg(500)->Apply(timed_once);
 BENCHMARK(wide_logarithm)->Arg(3571)->Apply(timed_once);
 BENCHMARK(wide_fit<Sigma_pd<>>)->Arg(2000)->Arg(20000)->Apply(timed_once);
 BENCHMARK(wide_fit<Sigma_ltu<>>)->Arg(2000)->Arg(20000)->Apply(timed_once);

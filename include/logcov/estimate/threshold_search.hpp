@@ -22,17 +22,22 @@ concept ThresholdablePath = requires(const Path& path, const Setting& setting) {
 /// Thresholds from one that keeps nothing to one that keeps all that the paths hold.
 template <ThresholdablePath Path>
 std::vector<double> threshold_grid(std::span<const Path> paths, int count) {
+  Eigen::MatrixXd levels =
+      Eigen::MatrixXd::Zero(std::ssize(paths), 2);  // the largest and the median
+  parallel_for(levels.rows(), [&](Index k) {
+    auto sizes = at(paths, k).magnitudes();
+    if (sizes.empty()) return;
+    levels(k, 0) = static_cast<double>(*std::max_element(sizes.begin(), sizes.end()));
+    const Index half = std::ssize(sizes) / 2;
+    levels(k, 1) = static_cast<double>(budget_threshold(std::move(sizes), half));
+  });
   double top = 0;
   double typical = 0;
   double floor = 0;
-  for (const Path& path : paths) {
-    auto sizes = path.magnitudes();
-    floor = std::max(floor, static_cast<double>(path.floor()));
-    if (sizes.empty()) continue;
-    top = std::max(top, static_cast<double>(*std::max_element(sizes.begin(), sizes.end())));
-    const Index half = std::ssize(sizes) / 2;
-    typical += static_cast<double>(budget_threshold(std::move(sizes), half)) /
-               static_cast<double>(paths.size());
+  for (Index k = 0; k < levels.rows(); ++k) {
+    top = std::max(top, levels(k, 0));
+    typical += levels(k, 1) / static_cast<double>(levels.rows());
+    floor = std::max(floor, static_cast<double>(at(paths, k).floor()));
   }
   // The margins keep the ends of the grid off the coefficients, where rounding would decide.
   constexpr double margin = 1.001;
