@@ -58,6 +58,7 @@ Study convergence_study(const StudyOptions& options) {
                                         ? std::vector<double>{100, 1000}
                                         : std::vector<double>{100, 200, 400, 800, 1600, 3200};
   std::vector<Experiment> experiments;
+  experiments.reserve(sizes.size());
   for (const double size : sizes) {
     experiments.push_back(
         {concatenate("n=", size), [n = static_cast<Index>(size)](std::uint64_t seed) {
@@ -94,6 +95,7 @@ Study consistency_study(const StudyOptions& options) {
       options.quick ? std::vector<double>{50, 800}
                     : std::vector<double>{25, 50, 100, 200, 400, 800, 1600, 3200};
   std::vector<Experiment> experiments;
+  experiments.reserve(sizes.size());
   for (const double size : sizes) {
     experiments.push_back(
         {concatenate("n=", size), [size](std::uint64_t seed) {
@@ -128,6 +130,7 @@ Study order_study(const StudyOptions& options) {
   const std::vector<double> shares =
       options.quick ? std::vector<double>{0, 100} : std::vector<double>{0, 10, 25, 50, 75, 100};
   std::vector<Design> designs;
+  designs.reserve(shares.size());
   for (const double share : shares) {
     designs.push_back({concatenate("shuffled=", share), [share](std::uint64_t seed) {
                          constexpr Index p = 60;

@@ -27,7 +27,7 @@ MatrixXd wide_data() {
   return X;
 }
 
-const std::vector<Index> blocks{3, 1, 40, 20, 1, 1, 70, 4};
+const std::vector<Index> uneven_blocks{3, 1, 40, 20, 1, 1, 70, 4};
 
 }  // namespace
 
@@ -40,7 +40,7 @@ TEST_CASE("the wide and dense routes agree before thresholding", "[wide]") {
       for (const double ridge : {1e-5, 30.0}) {
         CAPTURE(scale.first, standardize, ridge);
         EstimateOptions options{
-            .threshold = 0, .ridge = ridge, .standardize = standardize, .blocks = blocks};
+            .threshold = 0, .ridge = ridge, .standardize = standardize, .blocks = uneven_blocks};
         const AnyScale dense = scale.second(X, options);
         options.storage = Storage::sparse;
         if (scale.first == "o" && !standardize) {
@@ -61,7 +61,7 @@ TEST_CASE("the routes agree after thresholding and refitting too", "[wide]") {
   const MatrixXd b = normal(140, 2, 3);
   for (const auto& scale : scales) {
     CAPTURE(scale.first);
-    EstimateOptions options{.edges = 200, .ridge = 0.5, .blocks = blocks};
+    EstimateOptions options{.edges = 200, .ridge = 0.5, .blocks = uneven_blocks};
     const AnyScale dense = scale.second(X, options);
     options.storage = Storage::sparse;
     const AnyScale wide = scale.second(X, options);
