@@ -30,7 +30,7 @@ class AnyModel : public detail::GaussianOperations<AnyModel<Scalar>, Scalar> {
 
  private:
   using Matrix = MatrixX<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   struct Interface {
     virtual ~Interface() = default;

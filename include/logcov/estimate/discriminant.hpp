@@ -62,7 +62,7 @@ class Discriminant {
   }
 
  private:
-  friend detail::Access;
+  friend struct detail::Access;
 
   /// It needs only Σ⁻¹ times the differences of the means, so Σ may be indefinite.
   Discriminant(Fit<Model> fit, const detail::Pooled<Scalar>& pooled,

@@ -104,7 +104,7 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   [[nodiscard]] bool converged() const { return record_.converged; }
 
  private:
-  friend detail::Access;
+  friend struct detail::Access;
   template <CovarianceModel Other>
   friend class Fit;
 

@@ -157,7 +157,7 @@ class LikelihoodFit : public Fit<Model> {
   }
 
  private:
-  friend detail::Access;
+  friend struct detail::Access;
 
   LikelihoodFit(Fit<Model> fit, const detail::Maximum<Scalar>& maximum)
       : Fit<Model>(std::move(fit)),

@@ -95,11 +95,11 @@ template <SupportedScalar Scalar>
 void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                   Scalar sign) {
   const Index longest = std::max({c.rows, c.cols, a.cols});
+  if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
   const bool dense = c.shape == Shape::full && a.shape == Shape::full && b.shape == Shape::full;
   if (dense && std::min({c.rows, c.cols, a.cols}) > packed_product_side) {
     return packed_multiply_add(c, a, b, sign);
   }
-  if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
   // The two sides of a triangular operand are equal, so they are cut alike.
   const auto cuts = [longest](Index length) -> std::array<Index, 3> {
     return {0, length == longest ? halve(length) : length, length};

@@ -79,7 +79,7 @@ class FactoredModel : public GaussianOperations<FactoredModel<ScalarType>, Scala
   }
 
  private:
-  friend Access;
+  friend struct Access;
 
   [[nodiscard]] MatrixX<Scalar> apply(Operation operation, MatrixX<Scalar> columns) const {
     const bool inverse = operation == Operation::solve || operation == Operation::whiten;

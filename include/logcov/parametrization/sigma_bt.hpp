@@ -71,7 +71,7 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
   using Base = detail::FactoredModel<Scalar>;
   using Coordinates = detail::Coordinates<Scalar>;
   using Matrix = MatrixX<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   explicit Sigma_bt(detail::Factorization<Scalar> parts) : Base(std::move(parts)) {}
   Sigma_bt(const Coordinates& L, const Coordinates& D)

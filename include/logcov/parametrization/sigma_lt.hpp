@@ -46,7 +46,7 @@ class Sigma_lt : public detail::FactoredModel<Scalar> {
 
  private:
   using Base = detail::FactoredModel<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   explicit Sigma_lt(detail::Factorization<Scalar> parts) : Base(std::move(parts)) {}
   explicit Sigma_lt(const detail::Coordinates<Scalar>& L)

@@ -52,7 +52,7 @@ class Sigma_ltu : public detail::FactoredModel<Scalar> {
  private:
   using Base = detail::FactoredModel<Scalar>;
   using Coordinates = detail::Coordinates<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   explicit Sigma_ltu(detail::Factorization<Scalar> parts) : Base(std::move(parts)) {}
   Sigma_ltu(const Coordinates& L, const Coordinates& D)

@@ -55,7 +55,7 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
   using Base = detail::FactoredModel<Scalar>;
   using Coordinates = detail::Coordinates<Scalar>;
   using Matrix = MatrixX<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   explicit Sigma_o(detail::Factorization<Scalar> parts) : Base(std::move(parts)) {}
   Sigma_o(const Coordinates& L, const Coordinates& D)

@@ -39,7 +39,7 @@ class Sigma_pd : public detail::FactoredModel<Scalar> {
 
  private:
   using Base = detail::FactoredModel<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   explicit Sigma_pd(detail::Factorization<Scalar> parts) : Base(std::move(parts)) {}
   explicit Sigma_pd(const detail::Coordinates<Scalar>& L)

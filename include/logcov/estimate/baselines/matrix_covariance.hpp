@@ -49,7 +49,7 @@ class MatrixCovariance : public detail::GaussianOperations<MatrixCovariance<Scal
 
  private:
   using Matrix = MatrixX<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   struct Cache {
     detail::Lazy<detail::Cholesky<Scalar>> cholesky;

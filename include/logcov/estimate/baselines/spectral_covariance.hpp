@@ -61,7 +61,7 @@ class SpectralCovariance : public detail::GaussianOperations<SpectralCovariance<
  private:
   using Matrix = MatrixX<Scalar>;
   using Vector = VectorX<Scalar>;
-  friend detail::Access;
+  friend struct detail::Access;
 
   [[nodiscard]] bool is_full() const { return values_.size() == dimension(); }
 
