@@ -18,7 +18,7 @@ enum class Effort { ranking, final };
 template <SupportedScalar Scalar, std::invocable<MatrixX<Scalar>> Visit>
 void for_each_root_part(const Root<Scalar>& moments, Index entries, Effort effort,
                         const Visit& visit) {
-  visit(moments.columns);
+  if (moments.columns.cols() > 0) visit(moments.columns);
   const Index p = moments.extra.size();
   if (p == 0) return;
   const VectorX<Scalar> deviations = moments.extra.cwiseSqrt();
