@@ -44,21 +44,31 @@ class Pilot:
         return np.mean(((rows - self.mean) @ whitener.T) ** 2) / 2 - np.mean(np.log(np.diag(whitener)))
 
 
-def best_at(x, folds, ridge):
+def best_at(x, folds, ridge, starts):
+    """The best (loss, ridge, threshold, soft), and each rule's best place on the grid of thresholds."""
     pilots = [Pilot(x[folds != k], ridge) for k in range(5)]
     sizes = np.abs([pilot.log[pilot.log != 0] for pilot in pilots])
-    grid = [(tau, soft) for tau in np.geomspace(1.001 * sizes.max(), np.median(sizes) / 5, 17) for soft in (0, 1)]
-    return min((np.mean([pilot.loss(x[folds == k], *setting) for k, pilot in enumerate(pilots)]), ridge, *setting)
-               for setting in grid + [(0, 0)])
+    grid = [*np.geomspace(1.001 * sizes.max(), np.median(sizes) / 5, 17), 0]
+    outcomes, places = [], []
+    for soft in (0, 1):
+        losses, place = {}, starts[soft] if starts else None
+        while wanted := set(range(0, 18, 2) if place is None else range(max(place - 2, 0), min(place + 3, 18))) - set(losses):
+            for j in wanted:
+                losses[j] = np.mean([pilot.loss(x[folds == k], grid[j], soft) for k, pilot in enumerate(pilots)])
+            place = min(losses, key=losses.get)
+        outcomes.append((losses[place], ridge, grid[place], soft))
+        places.append(place)
+    return min(outcomes), places
 
 
 def tuned_fit(x):
     folds = np.random.default_rng(0).permutation(len(x)) % 5
     start = int(np.searchsorted(LADDER, min(x.shape[1] / (0.8 * len(x)) / 2, 1)))
-    best = (np.inf,)
-    for rungs in (LADDER[start:], LADDER[:start][::-1]):
+    best, first_places = best_at(x, folds, LADDER[start], None)
+    for rungs in (LADDER[start + 1:], LADDER[:start][::-1]):
+        places = first_places
         for ridge in rungs:
-            here = best_at(x, folds, ridge)
+            here, places = best_at(x, folds, ridge, places)
             if here[0] > best[0] + 1e-4:
                 break
             best = min(best, here)

@@ -195,14 +195,13 @@ class Basis {
     MatrixX<Scalar> L = MatrixX<Scalar>::Zero(matrix_size(), matrix_size());
     for (Index j = 0; j < matrix_size(); ++j) {
       const Run& run = detail::at(columns_, j);
-      const auto values = alpha.segment(run.offset, run.length);
-      if (mirror_ != 0) L.row(j).segment(run.first, run.length) = values.transpose();
-      if (mirror_ < 0) {
-        L.col(j).segment(run.first, run.length) -= values;
-      } else {
-        L.col(j).segment(run.first, run.length) = values;
-      }
+      std::copy_n(alpha.data() + run.offset, run.length, L.data() + j * L.rows() + run.first);
     }
+    if (mirror_ == 0) return L;
+    detail::for_each_lower(L.rows(), [&L, skew = mirror_ < 0](Index i, Index j) {
+      L(j, i) = L(i, j);
+      if (skew) L(i, j) = 0 - L(i, j);
+    });
     return L;
   }
 

@@ -66,11 +66,7 @@ MatrixX<Scalar> transposed_product(const MatrixX<Scalar>& a, const MatrixX<Scala
 /// Copies the lower triangle to the upper one.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> mirror_lower(MatrixX<Scalar> matrix) {
-  for (Index first = 0; first < matrix.cols(); first += tile) {
-    for (Index i = first + 1; i < matrix.rows(); ++i) {
-      for (Index j = first; j < std::min(first + tile, i); ++j) matrix(j, i) = matrix(i, j);
-    }
-  }
+  for_each_lower(matrix.rows(), [&matrix](Index i, Index j) { matrix(j, i) = matrix(i, j); });
   return matrix;
 }
 

@@ -32,6 +32,8 @@ Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
     const Eigen::SelfAdjointEigenSolver<MatrixX<Scalar>> solver(matrix);
     converged = solver.info() == Eigen::Success;
     spectrum = {solver.eigenvalues(), solver.eigenvectors()};
+    // Each of a column's O(p) rotations changes its length a little, and mostly the same way.
+    for (Index j = 0; j < matrix.cols(); ++j) spectrum.vectors.col(j).normalize();
   }
   if (!converged)
     fail<NumericalError>("the symmetric eigensolver did not converge: rescale the variables");

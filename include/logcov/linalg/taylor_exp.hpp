@@ -14,16 +14,9 @@ enum class Structure { symmetric, skew, triangular };
 /// Sets the upper triangle to `mirror` times the lower one.
 template <SupportedScalar Scalar>
 void mirror_panel(const Panel<Scalar>& c, Scalar mirror) {
-  const Index p = c.rows;
-  for (Index first = 0; first < p; first += tile) {
-    for (Index i = first; i < p; ++i) {
-      Scalar* const column = &c(0, i);
-      const Scalar* const row = &c(i, 0);
-      for (Index j = first; j < std::min(first + tile, i); ++j)
-        column[j] = mirror * row[j * c.stride];
-    }
-  }
-  for (Index j = 0; j < p && mirror < 0; ++j) c(j, j) = 0;
+  for_each_lower(c.rows, [&c, mirror](Index i, Index j) {
+    c(j, i) = i == j && mirror < 0 ? 0 : mirror * c(i, j);
+  });
 }
 
 /// Up to this side, computing the other half is quicker than copying it.

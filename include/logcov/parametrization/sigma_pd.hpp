@@ -47,10 +47,13 @@ class Sigma_pd : public detail::FactoredModel<Scalar> {
 
   static detail::Coordinates<Scalar> logarithm(const MatrixX<Scalar>& input,
                                                std::string_view name) {
-    const MatrixX<Scalar> matrix = detail::checked_covariance(input, name);
-    return detail::Coordinates<Scalar>::project(
-        Basis::symmetric(matrix.rows()),
-        detail::blaming(matrix, name, [&matrix] { return Functions::log_symmetric(matrix); }));
+    try {
+      const MatrixX<Scalar> L = Functions::log_symmetric(input);
+      return detail::Coordinates<Scalar>::project(Basis::symmetric(L.rows()), L);
+    } catch (const Error&) {
+      detail::cholesky(detail::checked_covariance(input, name), name);  // the same, under its name
+      throw;
+    }
   }
 };
 

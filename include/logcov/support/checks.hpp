@@ -61,21 +61,19 @@ template <SupportedScalar Scalar>
 MatrixX<Scalar> mirrored_mean(MatrixX<Scalar> matrix, Scalar sign, const VectorX<Scalar>& scale,
                               std::string_view name) {
   const auto tolerance = rounding_tolerance<Scalar>();
-  for (Index j = 0; j < matrix.cols(); ++j) {
-    for (Index i = j; i < matrix.rows(); ++i) {
-      const Scalar lower = matrix(i, j);
-      const Scalar gap = sign * matrix(j, i) - lower;
-      if (gap == 0) continue;
-      if (std::abs(gap) > tolerance * std::max(std::abs(lower), scale(i) * scale(j))) {
-        fail(name, " is not ", sign > 0 ? "symmetric" : "skew-symmetric", ": entry (", i, ", ", j,
-             ") is ", lower, " and entry (", j, ", ", i, ") is ", matrix(j, i), ", off by ",
-             std::abs(gap), "; correct them, or pass (A ", sign > 0 ? "+" : "-",
-             " A.transpose()) / 2");
-      }
-      matrix(i, j) = lower + gap / 2;
-      matrix(j, i) = sign * matrix(i, j);
+  for_each_lower(matrix.rows(), [&](Index i, Index j) {
+    const Scalar lower = matrix(i, j);
+    const Scalar gap = sign * matrix(j, i) - lower;
+    if (gap == 0) return;
+    if (std::abs(gap) > tolerance * std::max(std::abs(lower), scale(i) * scale(j))) {
+      fail(name, " is not ", sign > 0 ? "symmetric" : "skew-symmetric", ": entry (", i, ", ", j,
+           ") is ", lower, " and entry (", j, ", ", i, ") is ", matrix(j, i), ", off by ",
+           std::abs(gap), "; correct them, or pass (A ", sign > 0 ? "+" : "-",
+           " A.transpose()) / 2");
     }
-  }
+    matrix(i, j) = lower + gap / 2;
+    matrix(j, i) = sign * matrix(i, j);
+  });
   return matrix;
 }
 

@@ -61,6 +61,17 @@ std::pair<Scalar, Scalar> diagonal_range(const MatrixX<Scalar>& matrix) {
   return range;
 }
 
+/// Calls visit(i, j) for each i ≥ j below p, a few columns abreast, so that (j, i) is in cache too.
+template <std::invocable<Index, Index> Visit>
+void for_each_lower(Index p, const Visit& visit) {
+  constexpr Index abreast = 16;
+  for (Index first = 0; first < p; first += abreast) {
+    for (Index i = first; i < p; ++i) {
+      for (Index j = first; j < std::min(first + abreast, i + 1); ++j) visit(i, j);
+    }
+  }
+}
+
 /// A standard container's element, by Eigen's signed index.
 template <class Container>
 constexpr decltype(auto) at(Container& container, Index position) {
