@@ -42,6 +42,14 @@ foreach(group Fitting Files RealData)
 endforeach()
 set_tests_properties(cli.RealData PROPERTIES SKIP_RETURN_CODE 77)
 
+# What each release promised. Its C++ is a user's, with the precompiled templates forced in.
+logcov_add_example(release_1_0 compatibility/release-1.0/reference.cpp)
+target_sources(release_1_0 PRIVATE compatibility/release-1.0/manual.cpp)
+add_dependencies(logcov_test_programs release_1_0)
+add_test(NAME compatibility.code COMMAND release_1_0)
+add_test(NAME compatibility.program COMMAND Python3::Interpreter
+         ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/check.py $<TARGET_FILE:logcov_cli> Frozen Commands)
+
 function(add_example_test name expected)
   add_test(NAME example.${name} COMMAND ${name})
   set_tests_properties(example.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
