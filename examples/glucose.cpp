@@ -1,5 +1,5 @@
-// Glucose control as a chain graph: arrows between blocks, and lines within them. Writes Graphviz
-// text:
+// Glucose control as a chain graph: arrows between blocks, and lines within them.
+// Writes Graphviz text:
 //   examples/run example glucose | dot -Tsvg > glucose.svg
 
 #include <iostream>

@@ -9,12 +9,14 @@
 #include <logcov/logcov.hpp>
 
 #include "common/data.hpp"
+#include "common/indices.hpp"
 #include "common/progress.hpp"
 #include "common/text.hpp"
 
 namespace {
 
 using namespace logcov;
+using app::at;
 using Eigen::MatrixXd;
 using Labels = std::vector<Index>;
 
@@ -25,7 +27,7 @@ struct Trial {
   DiscriminantOptions tuning;
 };
 
-double ridge_for(const MatrixXd& residuals) {
+double ridge_for(const Observations<>& residuals) {
   return std::sqrt(std::log(static_cast<double>(residuals.cols())) /
                    static_cast<double>(residuals.rows()));
 }
@@ -33,7 +35,7 @@ double ridge_for(const MatrixXd& residuals) {
 /// Thresholds run from no edges to 30 a gene.
 template <CovarianceModel Model>
 Labels thresholded(const Trial& trial) {
-  const auto path = [](const MatrixXd& residuals) {
+  const auto path = [](const Observations<>& residuals) {
     return ThresholdPath<Model>(
         residuals, {.edges = 30 * residuals.cols(), .ridge = ridge_for(residuals), .refit = false});
   };
@@ -41,14 +43,14 @@ Labels thresholded(const Trial& trial) {
 }
 
 Labels ridge_only(const Trial& trial) {
-  const auto fit = [](const MatrixXd& residuals) {
+  const auto fit = [](const Observations<>& residuals) {
     return ridge_covariance(residuals, {.ridge = ridge_for(residuals)});
   };
   return linear_discriminant(trial.training, trial.labels, fit).predict(trial.test);
 }
 
 Labels diagonal(const Trial& trial) {
-  const auto fit = [](const MatrixXd& residuals) {
+  const auto fit = [](const Observations<>& residuals) {
     return thresholded_covariance(residuals, {.threshold = HUGE_VAL, .ridge = 0});
   };
   return linear_discriminant(trial.training, trial.labels, fit).predict(trial.test);
@@ -117,21 +119,20 @@ int main(int argc, char** argv) try {
     app::ProgressBar bar("leukemia");
     for (Index split = 0; split < errors.rows(); ++split) {
       const auto seed = static_cast<std::uint64_t>(split);
-      const Labels rows = detail::Random(seed).permutation(X.rows());
+      const Labels rows = RandomStream(seed).permutation(X.rows());
       const Labels training(rows.begin(), rows.begin() + n);
       const Labels test(rows.begin() + n, rows.end());
-      const Labels genes = detail::index_range(X.cols());
+      const auto genes = Eigen::seqN(0, X.cols());
       Trial trial{X(training, genes),
                   {},
                   X(test, genes),
                   {.splits = quick ? 4 : 10, .thresholds = 12, .seed = seed}};
-      for (const Index row : training) trial.labels.push_back(detail::at(labels, row));
+      for (const Index row : training) trial.labels.push_back(at(labels, row));
       for (Index k = 0; k < errors.cols(); ++k) {
-        const Labels guesses = detail::at(columns, k).classify(trial);
+        const Labels guesses = at(columns, k).classify(trial);
         for (std::size_t i = 0; i < test.size(); ++i)
-          errors(split, k) += guesses[i] == detail::at(labels, test[i])
-                                  ? 0
-                                  : 100.0 / static_cast<double>(test.size());
+          errors(split, k) +=
+              guesses[i] == at(labels, test[i]) ? 0 : 100.0 / static_cast<double>(test.size());
         bar.show(static_cast<double>(split * errors.cols() + k + 1) /
                  static_cast<double>(errors.size()));
       }

@@ -8,11 +8,28 @@
 namespace logcov::study {
 namespace {
 
+/// The entrants' fits lack any column that the others explain, so the problem loses it too.
+Comparison<double> compare_on_free_columns(Problem& problem) {
+  Comparison<double> comparison = compare_scales(problem.X);
+  std::vector<Index> kept(static_cast<std::size_t>(problem.X.cols()));
+  std::iota(kept.begin(), kept.end(), 0);
+  for (const Notice& notice : comparison.best.notices()) {
+    if (notice.kind == NoticeKind::linear_relation) std::erase(kept, notice.columns.front());
+  }
+  for (Eigen::MatrixXd* const rows : {&problem.X, &problem.held_out}) {
+    if (rows->size() > 0) *rows = Eigen::MatrixXd((*rows)(Eigen::seqN(0, rows->rows()), kept));
+  }
+  if (problem.covariance.size() > 0)
+    problem.covariance = Eigen::MatrixXd(problem.covariance(kept, kept));
+  comparison.best = comparison.rows.front().fit.value();
+  return comparison;
+}
+
 /// One comparison yields the fits of all its entrants, the winner among them.
 Experiment contest(const Design& design, const Loss& loss) {
   return {design.name, [design, loss](std::uint64_t seed) {
-            const Problem problem = design.draw(seed);
-            const Comparison<double> comparison = compare_scales(problem.X);
+            Problem problem = design.draw(seed);
+            const Comparison<double> comparison = compare_on_free_columns(problem);
             std::vector<Measurement> measurements{
                 {"estimate_best", loss.name, loss.value(comparison.best, problem)}};
             std::optional<double> unblended;
@@ -23,10 +40,7 @@ Experiment contest(const Design& design, const Loss& loss) {
             }
             for (const ComparisonRow<double>& row : comparison.rows) {
               if (!row.method || !row.fit) continue;
-              const AnyFit<> fit =
-                  comparison.duplicates.empty()
-                      ? *row.fit
-                      : detail::with_duplicates(*row.fit, problem.X, comparison.duplicates);
+              const AnyFit<>& fit = *row.fit;
               if (fit.is_positive_definite()) losses[row.name] = loss.value(fit, problem);
               if (!unblended) unblended = losses[row.name];
             }
@@ -67,13 +81,13 @@ std::pair<std::string, double> leader(const Results& results, const std::string&
 /// n random rows to fit and the others to judge by, of `p` random columns.
 Design random_split(const std::string& name, const Eigen::MatrixXd& data, Index n, Index p) {
   return {concatenate(name, " n=", n), [data, n, p](std::uint64_t seed) {
-            const std::vector<Index> rows = detail::Random(seed).permutation(data.rows());
-            std::vector<Index> columns = detail::Random(seed, 1).permutation(data.cols());
-            columns.resize(detail::to_size(p));
+            const std::vector<Index> rows = RandomStream(seed).permutation(data.rows());
+            std::vector<Index> columns = RandomStream(seed, 1).permutation(data.cols());
+            columns.resize(static_cast<std::size_t>(p));
             std::sort(columns.begin(), columns.end());
             return Problem{
-                .X = detail::gather(data, {rows.begin(), rows.begin() + n}, columns),
-                .held_out = detail::gather(data, {rows.begin() + n, rows.end()}, columns)};
+                .X = data(std::vector<Index>(rows.begin(), rows.begin() + n), columns),
+                .held_out = data(std::vector<Index>(rows.begin() + n, rows.end()), columns)};
           }};
 }
 

@@ -1,4 +1,3 @@
-
 #include "studies/catalogue.hpp"
 
 namespace logcov::study {
@@ -9,9 +8,8 @@ template <Parametrization Model>
 Experiment coverage_of(const std::string& name, const Model& truth,
                        const std::vector<Index>& blocks = {}) {
   return {name, [truth, blocks](std::uint64_t seed) {
-            const auto fit = estimate_on_support<Model>(
-                sample(truth, 400, seed), edges(truth),
-                {.standardize = false, .blocks = blocks, .tolerance = 1e-6});
+            const auto fit = estimate_on_support<Model>(sample(truth, 400, seed), edges(truth),
+                                                        {.blocks = blocks, .tolerance = 1e-6});
             const Eigen::VectorXd errors = fit.standard_errors();
             const Eigen::VectorXd misses = parameters(fit.model()) - parameters(truth);
             double covered = 0;

@@ -36,7 +36,7 @@ double slope(const app::Series& series) {
 /// the first two of a component are joined.
 std::pair<ChainGraph, Sigma_bt<>> sparse_chain(std::uint64_t seed) {
   constexpr Index p = 60;
-  detail::Random random(seed, 9);
+  RandomStream random(seed, 9);
   Eigen::MatrixXd B = Eigen::MatrixXd::Zero(p, p);
   Eigen::MatrixXd residual = Eigen::MatrixXd::Identity(p, p);
   std::vector<Edge> edges;
@@ -132,19 +132,19 @@ Study order_study(const StudyOptions& options) {
   std::vector<Design> designs;
   designs.reserve(shares.size());
   for (const double share : shares) {
-    designs.push_back({concatenate("shuffled=", share), [share](std::uint64_t seed) {
-                         constexpr Index p = 60;
-                         Problem problem = simulated(dag_design(p, 0.04, 0.7, seed), 200, seed);
-                         std::vector<Index> moved = detail::Random(seed, 9).permutation(p);
-                         moved.resize(static_cast<std::size_t>(share / 100 * p));
-                         std::vector<Index> places = moved;
-                         std::sort(places.begin(), places.end());
-                         std::vector<Index> order = detail::index_range(p);
-                         for (std::size_t k = 0; k < moved.size(); ++k)
-                           detail::at(order, places[k]) = moved[k];
-                         return Problem{detail::gather(problem.X, detail::index_range(200), order),
-                                        detail::gather(problem.covariance, order, order)};
-                       }});
+    designs.push_back(
+        {concatenate("shuffled=", share), [share](std::uint64_t seed) {
+           constexpr Index p = 60;
+           Problem problem = simulated(dag_design(p, 0.04, 0.7, seed), 200, seed);
+           std::vector<Index> moved = RandomStream(seed, 9).permutation(p);
+           moved.resize(static_cast<std::size_t>(share / 100 * p));
+           std::vector<Index> places = moved;
+           std::sort(places.begin(), places.end());
+           std::vector<Index> order(p);
+           std::iota(order.begin(), order.end(), 0);
+           for (std::size_t k = 0; k < moved.size(); ++k) at(order, places[k]) = moved[k];
+           return Problem{problem.X(Eigen::seqN(0, 200), order), problem.covariance(order, order)};
+         }});
   }
   const std::vector<Estimator> estimators{method("ltu in the given order", Method::ltu),
                                           method("pd", Method::pd),

@@ -94,17 +94,28 @@ void run_replicates(const Study& study, const Flags& flags, int count, Journal& 
   app::ProgressBar bar(study.name);
   std::mutex mutex;
   double done = 0;
-  detail::parallel_for(std::ssize(tasks), [&](Index k) {
-    const auto [experiment, replicate] = detail::at(tasks, k);
-    const std::uint64_t seed =
-        detail::Random(flags.seed,
+  std::exception_ptr failure;  // none may leave a parallel loop
+  std::atomic<bool> failed = false;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) if (tasks.size() > 1)
+#endif
+  for (Index k = 0; k < std::ssize(tasks); ++k) {
+    if (failed) continue;
+    try {
+      const auto [experiment, replicate] = at(tasks, k);
+      const std::uint64_t seed =
+          RandomStream(flags.seed,
                        fingerprint(app::concatenate(experiment->design, "/", replicate)))
-            .bits();
-    const std::vector<Measurement> measurements = experiment->replicate(seed);
-    const std::scoped_lock lock(mutex);
-    journal.append(experiment->design, replicate, measurements);
-    bar.show(++done / static_cast<double>(tasks.size()));
-  });
+              .bits();
+      const std::vector<Measurement> measurements = experiment->replicate(seed);
+      const std::scoped_lock lock(mutex);
+      journal.append(experiment->design, replicate, measurements);
+      bar.show(++done / static_cast<double>(tasks.size()));
+    } catch (...) {
+      if (!failed.exchange(true)) failure = std::current_exception();
+    }
+  }
+  if (failure) std::rethrow_exception(failure);
 }
 
 bool execute(const Study& study, const Flags& flags) {

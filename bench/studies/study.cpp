@@ -4,7 +4,7 @@ namespace logcov::study {
 namespace {
 
 double relative_spectral(const Eigen::MatrixXd& estimate, const Eigen::MatrixXd& truth) {
-  return detail::symmetric_norm<double>(estimate - truth) / detail::symmetric_norm(truth);
+  return spectral_norm(Eigen::MatrixXd(estimate - truth)) / spectral_norm(truth);
 }
 
 }  // namespace

@@ -5,10 +5,13 @@
 #include <string>
 #include <vector>
 
+#include "common/indices.hpp"
 #include "common/precompiled/estimators.hpp"
 #include "studies/results.hpp"
 
 namespace logcov::study {
+
+using app::at;
 
 /// Data, and the truth or the held-out rows to judge a fit by.
 struct Problem {

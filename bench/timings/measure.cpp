@@ -47,7 +47,7 @@ std::vector<double> race(benchmark::State& state, const std::vector<Action>& act
 }
 
 Action gemm(Index p) {
-  return [a = detail::Random(1).normal_matrix<double>(p, p), c = MatrixXd(p, p)]() mutable {
+  return [a = RandomStream(1).normal_matrix<double>(p, p), c = MatrixXd(p, p)]() mutable {
     [[maybe_unused]] const detail::SerialScope serial;
     c.noalias() = a * a;
     benchmark::DoNotOptimize(c.data());
@@ -65,8 +65,7 @@ double peak_bytes(const Action& action) {
 }
 
 MatrixXd wishart(Index p) {
-  return detail::gram(detail::Random(2).normal_matrix<double>(p, 2 * p)) /
-         static_cast<double>(2 * p);
+  return detail::gram(RandomStream(2).normal_matrix<double>(p, 2 * p)) / static_cast<double>(2 * p);
 }
 
 void use_threads([[maybe_unused]] int count) {

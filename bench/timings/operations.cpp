@@ -1,5 +1,6 @@
 // Sparse exponentials, derivatives, path search, tuning and the wide route.
 
+#include "common/indices.hpp"
 #include "timings/measure.hpp"
 
 namespace logcov::timing {
@@ -64,7 +65,7 @@ void top_20_paths(benchmark::State& state) {
 
 /// Ten factors and unit noise.
 MatrixXd factor_data(Index n, Index p) {
-  detail::Random random(3);
+  RandomStream random(3);
   const MatrixXd scores = random.normal_matrix<double>(n, 10);
   const MatrixXd loadings = random.normal_matrix<double>(10, p);
   return detail::product(scores, loadings) / std::sqrt(10) + random.normal_matrix<double>(n, p);
@@ -76,7 +77,7 @@ void cross_validation(benchmark::State& state) {
   const auto fit_on = [&](int threads) -> Action {
     return [&, threads] {
       use_threads(threads);
-      detail::at(precisions, threads - 1) = estimate<Sigma_ltu<>>(X).precision();
+      app::at(precisions, threads - 1) = estimate<Sigma_ltu<>>(X).precision();
     };
   };
   const std::vector<double> seconds = race(state, {fit_on(2), fit_on(1)}, 8);

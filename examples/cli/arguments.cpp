@@ -1,8 +1,10 @@
 #include <CLI/CLI.hpp>
+#include <charconv>
 #include <logcov/support/version.hpp>
 #include <map>
 
 #include "cli/request.hpp"
+#include "cli/vocabulary.hpp"
 
 namespace logcov::app {
 namespace {
@@ -36,11 +38,44 @@ void add_word(CLI::App& app, const std::string& flag, std::string& target,
   app.add_option(flag, target, help)->check(CLI::IsMember(words));
 }
 
+/// CLI11 would read 010 as 8 and an empty word as 0.
 template <class Number>
-void add_optional(CLI::App& app, const std::string& flag, std::optional<Number>& target,
-                  const std::string& help) {
-  app.add_option_function<Number>(
-      flag, [&target](Number value) { target = value; }, help);
+Number parse_flag(const std::string& flag, const std::string& word) {
+  const auto refusal = [&](const std::string& wanted) {
+    return CLI::ValidationError(flag + " is '" + word + "': give " + wanted);
+  };
+  std::string_view digits = word;
+  while (digits.starts_with(' ')) digits.remove_prefix(1);
+  if (digits.starts_with('+')) digits.remove_prefix(1);
+  if constexpr (std::floating_point<Number>) {
+    char* end = nullptr;
+    const double value = std::strtod(word.c_str(), &end);
+    if (end == word.c_str() || *end != 0) throw refusal("a number");
+    return value;
+  } else {
+    const bool hexadecimal = digits.starts_with("0x");
+    const char* const last = digits.data() + digits.size();
+    Number value = 0;
+    const auto [end, error] =
+        std::from_chars(digits.data() + (hexadecimal ? 2 : 0), last, value, hexadecimal ? 16 : 10);
+    if (error == std::errc::result_out_of_range) throw refusal("a smaller number");
+    if (error != std::errc() || end != last)
+      throw refusal(std::is_signed_v<Number> ? "a whole number" : "a whole number, 0 or more");
+    return value;
+  }
+}
+
+/// `Target` is a `Number`, or an optional one.
+template <class Number, class Target>
+requires std::assignable_from<Target&, Number> CLI::Option* add_number(CLI::App& app,
+                                                                       const std::string& flag,
+                                                                       Target& target,
+                                                                       const std::string& help) {
+  const auto store = [&target, flag](const std::string& word) {
+    target = parse_flag<Number>(flag, word);
+  };
+  return app.add_option_function<std::string>(flag, store, help)
+      ->type_name(std::floating_point<Number> ? "FLOAT" : "INT");
 }
 
 void add_names(CLI::App& app, const std::string& flag, std::vector<std::string>& target,
@@ -68,21 +103,21 @@ void add_reading(CLI::App& command, Request& request) {
   add_choice<bool>(app, "--header", reading.header, yes_no, "Whether the table starts with names");
   add_choice<bool>(app, "--row-names", reading.row_names, yes_no,
                    "Whether the first column names the rows");
-  app.add_option("--skip", reading.skip, "Pass over this many lines first")
-      ->check(CLI::NonNegativeNumber);
+  add_number<std::size_t>(app, "--skip", reading.skip, "Pass over this many lines first");
 }
 
 CLI::App& add_fitting(CLI::App& command, Request& request) {
   CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
-  add_optional(app, "--threshold", request.threshold, "Coefficients up to this size become 0");
-  add_optional(app, "--edges", request.edges,
-               "Instead of a threshold: keep at most this many edges (for bt: arrows)");
-  add_optional(app, "--ridge", request.ridge, "Start from (S + R diag S) / (1 + R)");
-  add_optional(app, "--penalty", request.penalty,
-               "The penalty of a penalized scale or the graphical lasso");
-  add_optional(app, "--block-threshold", request.block_threshold,
-               "For bt: the threshold within blocks");
-  add_word(app, "--rule", request.rule, {"hard", "soft", "scad"},
+  add_number<double>(app, "--threshold", request.threshold,
+                     "Coefficients up to this size become 0");
+  add_number<std::int64_t>(app, "--edges", request.edges,
+                           "Instead of a threshold: keep at most this many edges (for bt: arrows)");
+  add_number<double>(app, "--ridge", request.ridge, "Start from (S + R diag S) / (1 + R)");
+  add_number<double>(app, "--penalty", request.penalty,
+                     "The penalty of a penalized scale or the graphical lasso");
+  add_number<double>(app, "--block-threshold", request.block_threshold,
+                     "For bt: the threshold within blocks");
+  add_word(app, "--rule", request.rule, {rule_names.begin(), rule_names.end()},
            "How coefficients are thresholded (hard if --threshold is given)");
   app.add_flag("!--no-standardize", request.standardize, "Fit in the data's own units");
   app.add_flag("!--no-refit", request.refit,
@@ -91,12 +126,11 @@ CLI::App& add_fitting(CLI::App& command, Request& request) {
             "The variables from first to last, or 'notional' to find an order from the data");
   app.add_option("--blocks", request.blocks,
                  "For bt: blocks of names, earliest first, as 'A,B;C;D,E', or sizes, as 2,1,2");
-  app.add_option("--folds", request.folds, "Folds of cross-validation (default: 5)");
-  app.add_option("--seed", request.seed, "Fixes the folds (default: 0)")
-      ->check(CLI::NonNegativeNumber);
+  add_number<std::int64_t>(app, "--folds", request.folds, "Folds of cross-validation (default: 5)");
+  add_number<std::uint64_t>(app, "--seed", request.seed, "Fixes the folds (default: 0)");
   add_word(app, "--storage", request.storage, {"dense", "sparse"}, "Override the choice by shape");
-  add_optional(app, "--memory-limit", request.memory_limit,
-               "Refuse work that needs more MB than this (default: 8000)");
+  add_number<double>(app, "--memory-limit", request.memory_limit,
+                     "Refuse work that needs more MB than this (default: 8000)");
   return app;
 }
 
@@ -105,15 +139,18 @@ void add_scale(CLI::App& fitting, Request& request, const std::string& choices) 
 }
 
 void add_sample_size(CLI::App& command, Request& request) {
-  add_optional(command, "--sample-size", request.sample_size,
-               "FILE is a covariance matrix, from this many rows");
+  add_number<std::int64_t>(command, "--sample-size", request.sample_size,
+                           "FILE is a covariance matrix, from this many rows");
 }
 
 void add_results(CLI::App& command, Request& request) {
   add_sample_size(command, request);
-  command.add_option("--report", request.report, "Write a self-contained HTML report")
+  command
+      .add_option("--report", request.report,
+                  "Write a self-contained HTML report; - is standard output")
       ->type_name("FILE.html");
-  command.add_option("--save", request.save, "Save the model")->type_name("FILE.json");
+  command.add_option("--save", request.save, "Save the model; - is standard output")
+      ->type_name("FILE.json");
 }
 
 CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& purpose,
@@ -124,6 +161,20 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 void add_file(CLI::App& command, Request& request, const std::string& what) {
   command.add_option("FILE", request.file, what + ", or - for standard input")->required();
   add_reading(command, request);
+}
+
+/// Records each flag that was given under its group. An empty value, as from a shell variable that
+/// is not set, is refused.
+void note_given_flags(const CLI::App& app, Request& request) {
+  for (const CLI::Option* const option : app.get_options()) {
+    if (option->count() == 0) continue;
+    const std::vector<std::string>& values = option->results();
+    if (std::find(values.begin(), values.end(), "") != values.end())
+      throw CLI::ValidationError(option->get_name() +
+                                 " is empty: give a value, or leave the flag out");
+    request.given[option->get_name()] = app.get_group();
+  }
+  for (const CLI::App* const group : app.get_subcommands({})) note_given_flags(*group, request);
 }
 
 }  // namespace
@@ -159,7 +210,7 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
   add_sample_size(paths, request);
   paths.add_option("--from", request.from, "The cause")->required()->type_name("NAME");
   paths.add_option("--to", request.to, "The response")->required()->type_name("NAME");
-  paths.add_option("--top", request.top, "How many paths to list (default: 5)")
+  add_number<std::int64_t>(paths, "--top", request.top, "How many paths to list (default: 5)")
       ->check(CLI::Range(0, 10000));
   paths.add_flag("--standardized", request.standardized_effects,
                  "Give effects in standard deviations");
@@ -170,6 +221,11 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
       add_command(app, "score", "Score rows under a saved model", "model.json new-rows.csv");
   score.add_option("MODEL", request.model_file, "A model saved with --save")->required();
   add_file(score, request, "A table with the model's variables");
+  score
+      .add_option(
+          "--mean", request.mean,
+          "For a model of a covariance matrix: the variables' means, in its order, or one for all")
+      ->type_name("M1,M2,...");
   add_word(score, "--print", request.print, {"rows"},
            "Write each row's scores to standard output, as CSV");
 
@@ -190,14 +246,13 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
   app.footer(examples);
   try {
     app.parse(argc, argv);
+    note_given_flags(*app.get_subcommands()[0], request);
   } catch (const CLI::ParseError& error) {
     status = app.exit(error) == 0 ? 0 : 2;
     return {};
   }
   const CLI::App& chosen = *app.get_subcommands()[0];
   request.command = chosen.get_name();
-  request.has_fitting_flags =
-      &chosen != &score && chosen.get_option_group("Fitting")->count_all() > 0;
   request.reading.symmetric = request.sample_size.has_value();
   return request;
 }

@@ -20,7 +20,7 @@ void print_matrix(const std::vector<std::string>& names,
   for (const std::string& name : names) line.append(",").append(csv_field(name));
   std::cout << line << '\n';
   for (Index i = 0; i < std::ssize(names); ++i) {
-    line = csv_field(detail::at(names, i));
+    line = csv_field(at(names, i));
     const Eigen::VectorXd values = row(i);
     for (const double value : std::span(values.data(), names.size()))
       line.append(",").append(exact(value));
@@ -41,12 +41,11 @@ void print_logarithm(const Result& result) {
     refuse_without_logarithm(result, "L");
   }
   const std::vector<Index>& order = result.fit.order();
-  const std::vector<Index> places = detail::inverse_permutation(order);
   print_matrix(result.names, [&](Index i) {
     Eigen::VectorXd row = Eigen::VectorXd::Zero(by_rows.rows());
-    for (Eigen::SparseMatrix<double>::InnerIterator entry(by_rows, detail::at(places, i)); entry;
+    for (Eigen::SparseMatrix<double>::InnerIterator entry(by_rows, place_in(order, i)); entry;
          ++entry) {
-      row(detail::at(order, entry.row())) = entry.value();
+      row(at(order, entry.row())) = entry.value();
     }
     return row;
   });
@@ -87,17 +86,29 @@ void print_ranking(const Comparison<double>& comparison, bool as_csv) {
   }
 }
 
+/// Refuses outputs that cannot be written. Returns whether one of them is standard output, where a
+/// summary would spoil it.
+bool check_outputs(const Request& request) {
+  bool takes_standard_output = false;
+  for (const std::string& output : {request.report, request.save}) {
+    if (output.empty()) continue;
+    require_writable(output, request.file);
+    if (output == "-" && (takes_standard_output || !request.print.empty()))
+      refuse(
+          "standard output can hold only one of --save, --report and --print: give the others "
+          "files");
+    takes_standard_output = takes_standard_output || is_standard_output(output);
+  }
+  if (!request.save.empty() && !request.report.empty() &&
+      is_same_file(request.save, request.report))
+    refuse("--save and --report name the same file: give each its own");
+  return takes_standard_output;
+}
+
 }  // namespace
 
 void run_fit(const Request& request) {
-  for (const std::string& output : {request.report, request.save}) {
-    if (!output.empty()) require_writable(output, request.file);
-  }
-  if (!request.save.empty() && !request.report.empty() &&
-      std::filesystem::weakly_canonical(std::filesystem::absolute(request.save)) ==
-          std::filesystem::weakly_canonical(std::filesystem::absolute(request.report))) {
-    refuse("--save and --report name the same file: give each its own");
-  }
+  const bool takes_standard_output = check_outputs(request);
   const Result result = obtain_result(request);
   if (!request.save.empty()) write_file(request.save, to_json(store(result)));
   if (!request.report.empty()) {
@@ -106,6 +117,7 @@ void run_fit(const Request& request) {
                                    : std::filesystem::path(request.file).filename().string();
     write_file(request.report, html_report(result, source));
   }
+  if (takes_standard_output && request.print.empty()) return;
   if (request.command == "compare") {
     print_ranking(result.comparison.value(), !request.print.empty());
   } else if (request.print.empty()) {

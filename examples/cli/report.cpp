@@ -18,6 +18,8 @@ body { font: 15px/1.45 sans-serif; color: #222; background: white; max-width: 13
 p, li { max-width: 56em; overflow-wrap: anywhere } h1 { overflow-wrap: anywhere } svg { max-width: 100%; height: auto }
 table { border-collapse: collapse; display: block; overflow-x: auto; font-variant-numeric: tabular-nums }
 td, th { padding: .15em .8em; text-align: right; border-bottom: 1px solid #ddd }
+.notices { background: #fff6e0; border-left: 4px solid #e69f00; padding: .5em 1em .5em 2em; max-width: 56em }
+.notices li::first-letter { text-transform: uppercase }
 td:first-child, th:first-child { text-align: left }
 </style>
 )";
@@ -34,6 +36,14 @@ std::string html_table(const TextTable& table) {
     html += "</tr>\n";
   }
   return html + "</table>\n";
+}
+
+std::string notice_section(const AnyFit<>& fit) {
+  std::string items;
+  for (const std::string& message : notice_messages(fit.notices()))
+    items += element("li", message + '.');
+  return items.empty() ? ""
+                       : element("h2", "Notices") + "<ul class=\"notices\">\n" + items + "</ul>\n";
 }
 
 std::string comparison_section(const Result& result) {
@@ -105,8 +115,8 @@ AnyFit<> as_directed(const AnyFit<>& fit) {
   const Eigen::MatrixXd correlation =
       scales.cwiseInverse().asDiagonal() * covariance * scales.cwiseInverse().asDiagonal();
   return to_any(Fit<Sigma_ltu<>>(
-      Sigma_ltu<>::from_covariance(detail::gather(correlation, fit.order(), fit.order())),
-      fit.mean(), scales, fit.order()));
+      Sigma_ltu<>::from_covariance(Eigen::MatrixXd(correlation(fit.order(), fit.order()))),
+      fit.mean(), scales, fit.order(), {}, fit.notices()));
 }
 
 std::string matrix_section(const Result& result, const AnyFit<>& logarithmic, bool own_scale) {
@@ -118,7 +128,7 @@ std::string matrix_section(const Result& result, const AnyFit<>& logarithmic, bo
   std::vector<std::string> names;
   Eigen::MatrixXd probes = Eigen::MatrixXd::Zero(p, count);
   for (Index k = 0; k < count; ++k) {
-    shown.push_back(detail::at(logarithmic.order(), places.emplace_back(k * p / count)));
+    shown.push_back(at(logarithmic.order(), places.emplace_back(k * p / count)));
     names.push_back(result.name(shown.back()));
     probes(shown.back(), k) = 1;
   }
@@ -132,7 +142,7 @@ std::string matrix_section(const Result& result, const AnyFit<>& logarithmic, bo
     return svg_document({draw(map)});
   };
   const auto unit_diagonal = [&](const std::string& title, const Eigen::MatrixXd& columns) {
-    const Eigen::MatrixXd part = detail::gather(columns, shown, detail::index_range(count));
+    const Eigen::MatrixXd part = columns(shown, Eigen::seqN(0, count));
     return picture(title, [&part](Index i, Index j) {
       return i == j ? NAN : part(i, j) / std::sqrt(part(i, i)) / std::sqrt(part(j, j));
     });
@@ -152,7 +162,7 @@ std::string matrix_section(const Result& result, const AnyFit<>& logarithmic, bo
          unit_diagonal("Precision Σ⁻¹", result.fit.solve(probes)) +
          picture(own_scale ? "Log scale: " + result.method : "Log scale: ltu",
                  [&](Index i, Index j) {
-                   return i == j ? NAN : L.coeff(detail::at(places, i), detail::at(places, j));
+                   return i == j ? NAN : L.coeff(at(places, i), at(places, j));
                  });
 }
 
@@ -176,8 +186,13 @@ std::string edge_section(const Result& result, const AnyFit<>& logarithmic,
               ? path_effects(typed, edge.from, edge.to)
               : PathEffects<double>{whole[0](edge.to, edge.from), whole[1](edge.to, edge.from),
                                     whole[2](edge.to, edge.from)};
-      table.push_back({edge_label(result, edge), rounded(edge.weight, 3), rounded(effect.direct, 3),
-                       rounded(effect.total, 3), rounded(effect.discounted, 3)});
+      const auto cell = [&](Effect kind, double value) {
+        return is_identified(typed, edge.from, edge.to, kind) ? rounded(value, 3)
+                                                              : "not identified";
+      };
+      table.push_back({edge_label(result, edge), rounded(edge.weight, 3),
+                       cell(Effect::direct, effect.direct), cell(Effect::total, effect.total),
+                       cell(Effect::discounted, effect.discounted)});
     }
   });
   return html +
@@ -199,7 +214,8 @@ std::string html_report(const Result& result, const std::string& source) {
   std::string html = page_head + element("title", title) + element("h1", title);
   std::string overview;
   for (const std::string& line : describe(result)) overview += line + ' ';
-  html += element("p", overview) + comparison_section(result) + tuning_section(result.fit);
+  html += element("p", overview) + notice_section(result.fit) + comparison_section(result) +
+          tuning_section(result.fit);
   if (result.fit.is_positive_definite()) {
     const bool own_arrows = visit_directed(result.fit, [](const auto&) {});
     const bool own_scale = visit_log_scale(result.fit, [](const auto&) {});

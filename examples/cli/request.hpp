@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -32,7 +33,6 @@ struct Request {
   std::uint64_t seed = 0;
   std::string storage;
   std::optional<double> memory_limit;  ///< In MB.
-  bool has_fitting_flags = false;
 
   std::string print;
   std::string report;
@@ -42,6 +42,10 @@ struct Request {
   std::int64_t top = 5;
   bool standardized_effects = false;
   std::string test_file;
+  std::string mean;  ///< For `score`.
+
+  /// Each flag that was given, with its group in the help, such as "Reading" or "Fitting".
+  std::map<std::string, std::string> given;
 };
 
 /// Parses the command line. If it gives no request, the help, the version or an error has been

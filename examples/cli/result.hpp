@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "common/indices.hpp"
 #include "common/precompiled/estimators.hpp"
 
 namespace logcov::app {
@@ -16,9 +17,7 @@ struct Result {
   std::optional<Comparison<double>> comparison{};
   bool mean_known = true;  ///< Not for a fit to a published covariance matrix.
 
-  [[nodiscard]] const std::string& name(Index variable) const {
-    return detail::at(names, variable);
-  }
+  [[nodiscard]] const std::string& name(Index variable) const { return at(names, variable); }
 };
 
 /// Calls visit(typed fit) if the model is one of `Models`. Returns whether it was.

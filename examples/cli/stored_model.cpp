@@ -9,7 +9,9 @@
 namespace logcov::app {
 namespace {
 
-using Json = nlohmann::ordered_json;
+// Fields are written in order. They are read into a sorted map, where many keys cost no more each.
+using OrderedJson = nlohmann::ordered_json;
+using Json = nlohmann::json;
 
 // Each record lists its fields once, for reading and for writing.
 
@@ -34,6 +36,16 @@ void fields(StoredPoint& point, const Visit& visit) {
   visit("setting", point.setting);
   visit("loss", point.loss);
   visit("standard_error", point.standard_error);
+}
+
+template <class Visit>
+void fields(StoredNotice& notice, const Visit& visit) {
+  visit("kind", notice.kind);
+  visit("cause", notice.cause);
+  visit("cure", notice.cure);
+  visit("rows", notice.rows);
+  visit("columns", notice.columns);
+  visit("values", notice.values);
 }
 
 template <class Visit>
@@ -71,11 +83,11 @@ concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
 
 /// JSON has no infinity, and writes null for it.
 template <class T>
-void write(Json& json, T& value) {
+void write(OrderedJson& json, T& value) {
   if constexpr (Plain<T>) {
     json = value;
   } else if constexpr (List<T>) {
-    json = Json::array();
+    json = OrderedJson::array();
     for (auto& item : value) write(json.emplace_back(), item);
   } else {
     fields(value, [&json](const char* key, auto& field) { write(json[key], field); });
@@ -92,10 +104,14 @@ void read(const Json& json, const char* name, T& value) {
   if constexpr (std::same_as<T, double>) {
     require(json.is_number() || json.is_null());
     value = json.is_null() ? HUGE_VAL : json.get<double>();
+  } else if constexpr (std::same_as<T, std::int64_t>) {  // every one is a count or an index
+    require(json.is_number_integer());
+    value = json.get<T>();
+    if (value < 0)
+      refuse("the model's field '", name, "' has ", json.dump(),
+             ", out of range: the file is damaged, so save it again");
   } else if constexpr (Plain<T>) {
-    require(std::same_as<T, bool>
-                ? json.is_boolean()
-                : (std::integral<T> ? json.is_number_integer() : json.is_string()));
+    require(std::same_as<T, bool> ? json.is_boolean() : json.is_string());
     value = json.get<T>();
   } else if constexpr (List<T>) {
     require(json.is_array());
@@ -110,6 +126,21 @@ void read(const Json& json, const char* name, T& value) {
   }
 }
 
+/// How deeply the brackets outside strings nest.
+int nesting_depth(std::string_view text) {
+  int depth = 0;
+  int deepest = 0;
+  bool quoted = false;
+  for (std::size_t k = 0; k < text.size(); ++k) {
+    if (text[k] == '"') quoted = !quoted;
+    if (quoted && text[k] == '\\') ++k;
+    if (quoted) continue;
+    if (text[k] == '[' || text[k] == '{') deepest = std::max(deepest, ++depth);
+    if (text[k] == ']' || text[k] == '}') --depth;
+  }
+  return deepest;
+}
+
 }  // namespace
 
 bool looks_like_json(std::string_view bytes) {
@@ -121,9 +152,10 @@ bool looks_like_json(std::string_view bytes) {
 }
 
 std::string to_json(const StoredModel& model) {
-  Json json{{"format", "logcov model"}, {"version", model_format_version}};
+  OrderedJson json{{"format", "logcov model"}, {"version", model_format_version}};
   StoredModel copy = model;
   write(json, copy);
+  if (!copy.notices.empty()) write(json["notices"], copy.notices);
   // One field a line, so that the head of the file can be read.
   std::string text;
   for (const auto& field : json.items())
@@ -135,14 +167,10 @@ std::string to_json(const StoredModel& model) {
 StoredModel from_json(std::string_view text) {
   if (!looks_like_json(text))
     refuse("this is not a saved model: make one with 'logcov fit FILE --save model.json'");
-  const Json json = Json::parse(
-      text,
-      [](int depth, Json::parse_event_t, Json&) {
-        if (depth > 8)
-          refuse("the model file is nested too deeply: it is damaged, so save it again");
-        return true;
-      },
-      false);
+  if (nesting_depth(text) > 9)
+    refuse("the model file is nested too deeply: it is damaged, so save it again");
+  // Without a callback, which would make a long list of objects take quadratic time.
+  const Json json = Json::parse(text, nullptr, false);
   if (json.is_discarded())
     refuse("the model file is truncated or is not valid JSON: copy or save it again");
   if (!json.contains("format") || json["format"] != "logcov model") {
@@ -150,7 +178,7 @@ StoredModel from_json(std::string_view text) {
         "this JSON file is not a logcov model: make one with 'logcov fit FILE --save model.json'");
   }
   std::int64_t version = 0;
-  read(json.value("version", Json()), "version", version);
+  read(json.contains("version") ? json["version"] : Json(), "version", version);
   if (version > model_format_version) {
     refuse("the model has format version ", version, ", newer than this program's ",
            model_format_version, ": upgrade logcov");
@@ -159,6 +187,7 @@ StoredModel from_json(std::string_view text) {
     refuse("the model has format version ", version, ", which never existed: save it again");
   StoredModel model;
   read(json, "model", model);
+  if (json.contains("notices")) read(json["notices"], "notices", model.notices);
   return model;
 }
 

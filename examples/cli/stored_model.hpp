@@ -30,6 +30,15 @@ struct StoredPoint {
   double standard_error = 0;
 };
 
+struct StoredNotice {
+  std::string kind;
+  std::string cause;
+  std::string cure;
+  std::vector<std::int64_t> rows;
+  std::vector<std::int64_t> columns;
+  std::vector<double> values;
+};
+
 /// The contents of a model file, which docs/model-format.md describes.
 struct StoredModel {
   std::string method;
@@ -43,6 +52,7 @@ struct StoredModel {
   std::vector<StoredPoint> tuning_curve;
   bool converged = true;
   std::int64_t iterations = 0;
+  std::vector<StoredNotice> notices;  ///< The file has this field only if there are some.
 
   std::string kind;
   bool sparse = false;

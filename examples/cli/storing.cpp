@@ -1,7 +1,8 @@
 #include "cli/storing.hpp"
 
-#include <array>
+#include <set>
 
+#include "cli/vocabulary.hpp"
 #include "common/failure.hpp"
 #include "common/text.hpp"
 
@@ -10,18 +11,37 @@ namespace {
 
 using Sparse = Eigen::SparseMatrix<double>;
 
-const std::array<std::string, 3> rule_names{"hard", "soft", "scad"};
-
 StoredSetting stored_setting(const Setting& setting) {
   return {setting.threshold, setting.ridge, setting.penalty, setting.block_threshold,
-          rule_names.at(static_cast<std::size_t>(setting.rule))};
+          name_of(setting.rule, rule_names)};
 }
 
 Setting restored_setting(const StoredSetting& setting) {
-  const auto* const rule = std::find(rule_names.begin(), rule_names.end(), setting.rule);
-  if (rule == rule_names.end()) refuse("there is no rule '", shortened(setting.rule), "'");
-  return {setting.threshold, setting.ridge, setting.penalty, setting.block_threshold,
-          static_cast<ThresholdRule>(rule - rule_names.begin())};
+  const std::optional<ThresholdRule> rule = value_of<ThresholdRule>(setting.rule, rule_names);
+  if (!rule) refuse("there is no rule '", shortened(setting.rule), "'");
+  if (std::min({setting.threshold, setting.ridge, setting.penalty, setting.block_threshold}) < 0)
+    refuse("a setting is negative");
+  return {setting.threshold, setting.ridge, setting.penalty, setting.block_threshold, *rule};
+}
+
+StoredNotice stored_notice(const Notice& notice) {
+  return {name_of(notice.kind, notice_names),
+          notice.cause,
+          notice.cure,
+          {notice.rows.begin(), notice.rows.end()},
+          {notice.columns.begin(), notice.columns.end()},
+          notice.values};
+}
+
+Notice restored_notice(const StoredNotice& notice) {
+  const std::optional<NoticeKind> kind = value_of<NoticeKind>(notice.kind, notice_names);
+  if (!kind) refuse("there is no notice '", shortened(notice.kind), "' in this version of logcov");
+  return {*kind,
+          notice.cause,
+          notice.cure,
+          {notice.rows.begin(), notice.rows.end()},
+          {notice.columns.begin(), notice.columns.end()},
+          notice.values};
 }
 
 StoredMatrix lower_entries(const Sparse& matrix) {
@@ -50,6 +70,7 @@ Sparse whole_matrix(const StoredMatrix& stored, Index p, int mirror) {
   }
   Sparse matrix(p, p);
   matrix.setFromTriplets(entries.begin(), entries.end());
+  if (matrix.nonZeros() != std::ssize(entries)) refuse("a matrix lists an entry twice");
   return matrix;
 }
 
@@ -87,6 +108,10 @@ AnyModel<> restore_entries(const StoredModel& stored, Index p) {
   const Sparse inner = whole_matrix(stored.inner, p, 1);
   Eigen::VectorXd d(p);
   for (Index j = 0; j < p; ++j) d(j) = inner.coeff(j, j);
+  const bool has_d = stored.kind == "o" || stored.kind == "ltu";
+  if (stored.kind != "bt" &&
+      (stored.inner.rows != stored.inner.columns || (!has_d && inner.nonZeros() > 0)))
+    refuse("its inner matrix does not suit its kind");
   if (stored.kind == "pd") return AnyModel<>(Sigma_pd<>::from_L(matrix(1)));
   if (stored.kind == "o") return AnyModel<>(Sigma_o<>::from_L(matrix(-1), d));
   if (stored.kind == "lt") return AnyModel<>(Sigma_lt<>::from_L(matrix(0)));
@@ -103,6 +128,8 @@ AnyModel<> restore_entries(const StoredModel& stored, Index p) {
 AnyModel<> restore_model(const StoredModel& stored) {
   const Index p = std::ssize(stored.variables);
   if (p == 0) refuse("it has no variables");
+  if (std::ssize(std::set(stored.variables.begin(), stored.variables.end())) != p)
+    refuse("two of its variables have the same name");
   if (stored.kind != "spectral") {
     return stored.sparse ? restore_entries<Sparse>(stored, p)
                          : restore_entries<Eigen::MatrixXd>(stored, p);
@@ -110,10 +137,17 @@ AnyModel<> restore_model(const StoredModel& stored) {
   const Index rank = std::ssize(stored.eigenvalues);
   if (std::ssize(stored.eigenvectors) != p * rank)
     refuse("its eigenvectors do not match its eigenvalues");
-  return AnyModel<>(
-      SpectralCovariance<>(to_vector(stored.deviations),
-                           Eigen::Map<const Eigen::MatrixXd>(stored.eigenvectors.data(), p, rank),
-                           to_vector(stored.eigenvalues), stored.remaining_eigenvalue));
+  const Eigen::MatrixXd vectors =
+      Eigen::Map<const Eigen::MatrixXd>(stored.eigenvectors.data(), p, rank);
+  // Orthonormal columns keep the length of any combination of them.
+  const Eigen::VectorXd weights = RandomStream(0).normal_matrix(rank, 1);
+  Eigen::VectorXd combination = Eigen::VectorXd::Zero(p);
+  for (Index k = 0; k < rank; ++k) combination += weights(k) * vectors.col(k);
+  if (!(std::abs(combination.norm() - weights.norm()) <= 1e-8 * weights.norm()))
+    refuse("its eigenvectors are not orthonormal");
+  return AnyModel<>(SpectralCovariance<>(to_vector(stored.deviations), vectors,
+                                         to_vector(stored.eigenvalues),
+                                         stored.remaining_eigenvalue));
 }
 
 }  // namespace
@@ -135,6 +169,7 @@ StoredModel store(const Result& result) {
     stored.tuning_curve.push_back(
         {stored_setting(point.setting), point.loss, point.standard_error});
   }
+  for (const Notice& notice : fit.notices()) stored.notices.push_back(stored_notice(notice));
   visit_log_scale(fit, [&stored](const auto& typed) { store_scale(typed.model(), stored); });
   if (const auto* model = fit.model().get_if<MatrixCovariance<>>()) {
     stored.kind = model->holds_precision() ? "precision" : "covariance";
@@ -160,6 +195,9 @@ Result restore(const StoredModel& stored) try {
     record.tuning_curve.push_back(
         {restored_setting(point.setting), point.loss, point.standard_error});
   }
+  std::vector<Notice> notices;
+  notices.reserve(stored.notices.size());
+  for (const StoredNotice& notice : stored.notices) notices.push_back(restored_notice(notice));
   if (stored.mean.size() != stored.variables.size())
     refuse("its mean does not match its variables");
   return {stored.method,
@@ -168,7 +206,8 @@ Result restore(const StoredModel& stored) try {
            to_vector(stored.mean),
            to_vector(stored.scales),
            {stored.order.begin(), stored.order.end()},
-           record},
+           record,
+           notices},
           {},
           stored.mean_known};
 } catch (const Error& error) {

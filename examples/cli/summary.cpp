@@ -1,5 +1,8 @@
 #include "cli/summary.hpp"
 
+#include <map>
+
+#include "cli/vocabulary.hpp"
 #include "common/failure.hpp"
 #include "common/text.hpp"
 
@@ -7,13 +10,11 @@ namespace logcov::app {
 namespace {
 
 std::string describe_setting(const Setting& setting) {
-  constexpr std::array<const char*, 3> rules{"hard", "soft", "SCAD"};
   std::string text;
   const auto add = [&text](const std::string& name, double value) {
     if (value > 0) text += concatenate(text.empty() ? "" : ", ", name, " ", rounded(value, 3));
   };
-  add(concatenate(rules.at(static_cast<std::size_t>(setting.rule)), " threshold"),
-      setting.threshold);
+  add(name_of(setting.rule, rule_names) + " threshold", setting.threshold);
   add("threshold within blocks", setting.block_threshold);
   add("penalty", setting.penalty);
   add("ridge", setting.ridge);
@@ -53,6 +54,24 @@ std::vector<std::string> describe(const Result& result) {
   return lines;
 }
 
+std::vector<std::string> notice_messages(const std::vector<Notice>& notices) {
+  constexpr int most_of_a_kind = 8;
+  std::map<NoticeKind, int> counts;
+  std::vector<std::string> messages;
+  for (const Notice& notice : notices) {
+    // A saved model's text may hold anything.
+    if (++counts[notice.kind] <= most_of_a_kind)
+      messages.push_back(shortened(notice.message(), 2000));
+  }
+  for (const auto& [kind, count] : counts) {
+    if (count > most_of_a_kind)
+      messages.push_back(concatenate("there are ", count - most_of_a_kind,
+                                     " more notices of the kind ", name_of(kind, notice_names),
+                                     "; --save lists them all"));
+  }
+  return messages;
+}
+
 TextTable ranking_table(const Comparison<double>& comparison) {
   TextTable table{{"method", "log-likelihood", "behind", "s.e.", "parameters"}};
   for (const ComparisonRow<double>& row : comparison.rows) {
@@ -87,8 +106,7 @@ std::string summarize(const Result& result) {
   if (const auto edges = ranked_edges(result.fit); edges && !edges->empty()) {
     TextTable table;
     for (Index k = 0; k < std::min(most_shown, std::ssize(*edges)); ++k) {
-      table.push_back(
-          {edge_label(result, detail::at(*edges, k)), fixed(detail::at(*edges, k).weight, 3)});
+      table.push_back({edge_label(result, at(*edges, k)), fixed(at(*edges, k).weight, 3)});
     }
     text += concatenate("\nThe strongest of ", edges->size(), " edges on the log scale:\n",
                         aligned(table));

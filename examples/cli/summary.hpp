@@ -9,6 +9,9 @@ using TextTable = std::vector<std::vector<std::string>>;
 /// A few sentences on the data, the method and its setting.
 std::vector<std::string> describe(const Result& result);
 
+/// What notices say. Of many of one kind, the first few stand for all.
+std::vector<std::string> notice_messages(const std::vector<Notice>& notices);
+
 /// The ranking with a heading row. Methods that failed have no row.
 TextTable ranking_table(const Comparison<double>& comparison);
 

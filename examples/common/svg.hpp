@@ -32,11 +32,13 @@ std::string svg_document(const std::vector<Picture>& pictures, std::size_t colum
 
 /// A colour scale that the common kinds of colour blindness can read.
 enum class Palette {
-  sequential,     ///< From 0 to the largest value.
-  signed_values,  ///< Blue below 0 and orange above, saturating at the largest value off the
-                  ///< diagonal.
-  ratio,          ///< Logarithmic: blue below 1 and orange above.
-  categories,     ///< 0, 1 and 2, named by `legend`.
+  /// From 0 to the largest value.
+  sequential,
+  /// Blue below 0 and orange above, saturating at the largest value off the diagonal.
+  signed_values,
+  /// Logarithmic: blue below 1 and orange above.
+  ratio,
+  categories,  ///< 0, 1 and 2, named by `legend`.
 };
 
 struct HeatMap {

@@ -8,6 +8,7 @@
 #include <logcov/estimate/compare.hpp>
 #include <logcov/estimate/discriminant.hpp>
 #include <logcov/estimate/estimate.hpp>
+#include <logcov/estimate/identification.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
 #include <logcov/estimate/notional_order.hpp>
 #include <logcov/estimate/penalized.hpp>

@@ -57,12 +57,11 @@ TEST_CASE("a tuned discriminant finds a signal, and none in permuted labels", "[
       CHECK(point.loss > least);  // ties go to the largest
   }
 
-  // With more variables than rows, any leak of the validation rows would drive their error towards
-  // 0.
+  // With more variables than rows, any leak of the validation rows would drive their error to 0.
   double validation = 0;
   double held_out = 0;
   for (std::uint64_t seed = 0; seed < 6; ++seed) {
-    std::vector<Index> permuted = detail::Random(seed).permutation(440);
+    std::vector<Index> permuted = RandomStream(seed).permutation(440);
     for (Index& label : permuted) label %= 2;
     const auto null = linear_discriminant<Sigma_ltu<>>(X, {permuted.begin(), permuted.begin() + 40},
                                                        {.splits = 5, .thresholds = 4});

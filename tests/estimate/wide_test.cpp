@@ -76,7 +76,8 @@ TEST_CASE("random probes estimate the residual variances within their stated err
   const MatrixXd X = wide_data();
   const EstimateOptions options{.edges = 300, .ridge = 1, .storage = Storage::sparse};
   const AnyScale model = model_of<Sigma_ltu<>>(X, options);
-  const detail::Root<double> pilot = detail::TrainingSet<double>(X, options, true).pilot_root(1);
+  const detail::Root<double> pilot =
+      detail::Moments<double>(detail::dataset_of(X), options, true).pilot_root(1);
   const auto& parts = detail::Access::factorization(model);
   const VectorXd exact = detail::residual_ratios(parts, pilot, detail::Effort::final);
   CHECK(error(exact, VectorXd::Ones(140)) < 1e-12);

@@ -89,7 +89,7 @@ double kullback_leibler(const MatrixXd& truth, const MatrixXd& precision) {
 MatrixXd identity(Index p) { return MatrixXd::Identity(p, p); }
 
 MatrixXd normal(Index rows, Index cols, std::uint64_t seed) {
-  return detail::Random(seed).normal_matrix<double>(rows, cols);
+  return RandomStream(seed).normal_matrix<double>(rows, cols);
 }
 
 MatrixXd covariance_of(const MatrixXd& X) {

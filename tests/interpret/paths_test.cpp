@@ -7,7 +7,7 @@ namespace {
 
 /// Each arrow that `allowed` permits is present with probability 0.6.
 MatrixXd random_dag(const Basis& allowed, std::uint64_t seed) {
-  detail::Random random(seed);
+  RandomStream random(seed);
   VectorXd weights(allowed.dimension());
   for (double& weight : weights) weight = random.uniform() < 0.6 ? random.uniform(-1.5, 1.5) : 0;
   return allowed.expand(weights);

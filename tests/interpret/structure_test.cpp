@@ -8,7 +8,7 @@ namespace {
 
 constexpr Index side = 8;
 
-VectorXd sparse_values(const Basis& basis, Index count, detail::Random& random) {
+VectorXd sparse_values(const Basis& basis, Index count, RandomStream& random) {
   VectorXd values = VectorXd::Zero(basis.dimension());
   for (Index k = 0; k < count; ++k) values(random.below(values.size())) = random.uniform(0.1, 0.4);
   return values;
@@ -78,7 +78,7 @@ void check_structure(const Model& model, const Recover& recover) {
 TEST_CASE("a support forces the structure that the paper states, and conversely", "[structure]") {
   for (std::uint64_t seed = 0; seed < 8; ++seed) {
     CAPTURE(seed);
-    detail::Random random(seed);
+    RandomStream random(seed);
     const Index count = 1 + static_cast<Index>(seed);
     const VectorXd d = VectorXd::LinSpaced(side, 0.3, 2);
     check_structure(Sigma_pd<>(sparse_values(Basis::symmetric(side), count, random)),

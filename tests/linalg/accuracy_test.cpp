@@ -15,7 +15,7 @@ double conditioning(Function f, const MatrixXl& a, int mirror) {
   const MatrixXl exact = f(a);
   double worst = 1;
   for (std::uint64_t seed = 0; seed < 2; ++seed) {
-    detail::Random random(seed);
+    RandomStream random(seed);
     MatrixXl moved = a;
     for (Index j = 0; j < a.cols(); ++j) {
       for (Index i = j; i < a.rows(); ++i) {
@@ -42,7 +42,7 @@ double excess(MatrixX<Scalar> (*computed)(const MatrixX<Scalar>&), Function trut
 
 /// Entries up to `size` below the diagonal, and up to `diagonal` on it.
 MatrixXl random_element(Index p, double size, double diagonal, int mirror, std::uint64_t seed) {
-  detail::Random random(seed);
+  RandomStream random(seed);
   MatrixXl L = MatrixXl::Zero(p, p);
   for (Index j = 0; j < p; ++j) {
     L(j, j) = random.uniform(-diagonal, diagonal);

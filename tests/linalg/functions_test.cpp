@@ -113,7 +113,7 @@ TEMPLATE_TEST_CASE("a rotation's logarithm is real and exactly skew up to π", "
 
 TEST_CASE("an entry that no path reaches is exactly 0", "[linalg]") {
   const Index p = 70;
-  detail::Random random(4);
+  RandomStream random(4);
   MatrixXd L = MatrixXd::Zero(p, p);
   MatrixXd reach = identity(p);
   for (Index i = 0; i < p; ++i) {
@@ -131,7 +131,7 @@ TEST_CASE("an entry that no path reaches is exactly 0", "[linalg]") {
 
 TEST_CASE("the sparse exponential agrees with the dense one", "[linalg]") {
   const Index p = 260;
-  detail::Random random(6);
+  RandomStream random(6);
   MatrixXd L = MatrixXd::Zero(p, p);
   for (Index k = 0; k < p / 3; ++k) {
     const Index i = 1 + random.below(p / 3);

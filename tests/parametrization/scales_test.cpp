@@ -112,7 +112,7 @@ TEST_CASE("overflow and underflow are errors", "[parametrization]") {
 TEST_CASE("a sparse model acts as the dense one does", "[parametrization]") {
   const Index p = 40;
   MatrixXd L = MatrixXd::Zero(p, p);
-  detail::Random random(3);
+  RandomStream random(3);
   for (Index k = 0; k < 2 * p; ++k) {
     const Index i = 1 + random.below(p - 1);
     L(i, random.below(i) / 2 * 2 % i) = 1.5 * random.normal();

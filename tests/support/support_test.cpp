@@ -16,7 +16,7 @@ TEST_CASE("normal draws have the right moments", "[support]") {
 TEST_CASE("a shuffle reaches every permutation, and streams differ", "[support]") {
   std::set<std::vector<Index>> seen;
   for (std::uint64_t stream = 0; stream < 400; ++stream)
-    seen.insert(detail::Random(1, stream).permutation(4));
+    seen.insert(RandomStream(1, stream).permutation(4));
   CHECK(seen.size() == 24);
 }
 

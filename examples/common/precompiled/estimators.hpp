@@ -8,10 +8,9 @@
   prefix class detail::GaussianOperations<Fit<Model>, double>; \
   prefix class Fit<Model>;
 
-#define LOGCOV_THRESHOLDED(prefix, Model)                                       \
-  LOGCOV_FIT(prefix, Model)                                                     \
-  prefix Fit<Model> detail::estimate_thresholded<Model>(const MatrixX<double>&, \
-                                                        const EstimateOptions&);
+#define LOGCOV_THRESHOLDED(prefix, Model) \
+  LOGCOV_FIT(prefix, Model)               \
+  prefix detail::Estimator<double> detail::thresholding_estimator(detail::ScaleTag<Model>);
 
 /// The inner loops of the iterative estimators, which must be optimized.
 #define LOGCOV_SOLVERS(prefix)                                                              \
@@ -30,7 +29,7 @@
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
   prefix detail::PenalizedProblem<double> detail::entropic_problem(                         \
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
-  prefix class detail::GraphicalLassoSolver<double>;
+  prefix class detail::GraphicalLassoPath<double>;
 
 /// What only directs those loops.
 #define LOGCOV_ESTIMATORS(prefix)                                                                  \
@@ -47,11 +46,22 @@
   prefix MatrixX<double> detail::effects_of(const detail::Subject<double>&, Effect, Units);        \
   prefix PathEffects<double> detail::effects_between(const detail::Subject<double>&, Index, Index, \
                                                      Units);                                       \
-  prefix Fit<Sigma_bt<>> detail::estimate_two_stage(const MatrixX<double>&, const ChainGraph&,     \
-                                                    EstimateOptions, const TwoStageOptions&);      \
-  prefix AnyFit<> detail::run_method(const MatrixX<double>&, Method, const EstimateOptions&);      \
-  prefix Comparison<double> detail::compare(const MatrixX<double>&, const EstimateOptions&,        \
-                                            const std::vector<Method>&);
+  prefix std::vector<Edge> detail::edges_of(const detail::Subject<double>&);                       \
+  prefix class detail::Fitter<double>;                                                             \
+  prefix class detail::ThresholdFits<double>;                                                      \
+  prefix class detail::LinearRule<double>;                                                         \
+  prefix class detail::Trainer<double>;                                                            \
+  prefix detail::Estimator<double> detail::estimator_of<double>(Method);                           \
+  prefix detail::Estimator<double> detail::two_stage_estimator<double>(const ChainGraph&,          \
+                                                                       const TwoStageOptions&);    \
+  prefix AnyFit<> detail::estimate_any(const detail::Estimator<double>&,                           \
+                                       const detail::Dataset<double>&, const EstimateOptions&,     \
+                                       const detail::Findings<double>*);                           \
+  prefix detail::Maximum<double> detail::maximize_likelihood(                                      \
+      const detail::ScaleRoutines<double>&, const detail::Dataset<double>&,                        \
+      const std::vector<Edge>&, EstimateOptions);                                                  \
+  prefix Comparison<double> detail::compare(const detail::Dataset<double>&,                        \
+                                            const EstimateOptions&, const std::vector<Method>&);
 
 namespace logcov {
 LOGCOV_SOLVERS(extern template)

@@ -4,9 +4,9 @@
 // of these lists finds the instances declared, and the source file beside it defines them.
 
 #include <logcov/basis/arguments.hpp>
-#include <logcov/linalg/eigenvector_alignment.hpp>
-#include <logcov/linalg/exp_action.hpp>
-#include <logcov/linalg/spectral_norm.hpp>
+#include <logcov/linalg/sparse/exp_action.hpp>
+#include <logcov/linalg/spectral/eigenvector_alignment.hpp>
+#include <logcov/linalg/spectral/spectral_norm.hpp>
 #include <logcov/linalg/structured_functions.hpp>
 
 #define LOGCOV_TRIANGULAR_KERNELS(prefix, S)                                                 \

@@ -15,20 +15,24 @@
   prefix class Sigma_ltu<S>;                                            \
   prefix class Sigma_bt<S>;
 
-#define LOGCOV_THRESHOLDING(prefix, S)                                                     \
-  prefix struct Frame<S>;                                                                  \
-  prefix struct Root<S>;                                                                   \
-  prefix class TrainingSet<S>;                                                             \
-  prefix class Fold<S>;                                                                    \
-  prefix class LogPath<S>;                                                                 \
-  prefix class ThresholdSearch<S, LogPath<S>>;                                             \
-  prefix void require_data(const MatrixX<S>&, const EstimateOptions&);                     \
-  prefix std::vector<Fold<S>> make_folds(const MatrixX<S>&, const EstimateOptions&, bool); \
-  prefix VectorX<S> residual_ratios(const Factorization<S>&, const Root<S>&, Effort);      \
-  prefix ScaleRoutines<S> routines_of<Sigma_pd<S>>();                                      \
-  prefix ScaleRoutines<S> routines_of<Sigma_o<S>>();                                       \
-  prefix ScaleRoutines<S> routines_of<Sigma_lt<S>>();                                      \
-  prefix ScaleRoutines<S> routines_of<Sigma_ltu<S>>();                                     \
+#define LOGCOV_THRESHOLDING(prefix, S)                                                \
+  prefix struct Frame<S>;                                                             \
+  prefix struct Root<S>;                                                              \
+  prefix class Dataset<S>;                                                            \
+  prefix class Moments<S>;                                                            \
+  prefix class Fold<S>;                                                               \
+  prefix class LogPath<S>;                                                            \
+  prefix class Search<S>;                                                             \
+  prefix Findings<S> screen(const Dataset<S>&, const Moments<S>&);                    \
+  prefix std::vector<Relation<S>> near_duplicates(const Dataset<S>&, S);              \
+  prefix VectorX<S> leading_component(const Moments<S>&);                             \
+  prefix std::vector<double> squared_lengths(const MatrixX<S>&);                      \
+  prefix S untied_threshold(const std::vector<S>&, Index, S);                         \
+  prefix VectorX<S> residual_ratios(const Factorization<S>&, const Root<S>&, Effort); \
+  prefix ScaleRoutines<S> routines_of<Sigma_pd<S>>();                                 \
+  prefix ScaleRoutines<S> routines_of<Sigma_o<S>>();                                  \
+  prefix ScaleRoutines<S> routines_of<Sigma_lt<S>>();                                 \
+  prefix ScaleRoutines<S> routines_of<Sigma_ltu<S>>();                                \
   prefix ScaleRoutines<S> routines_of<Sigma_bt<S>>();
 
 namespace logcov {

@@ -38,6 +38,7 @@ Table read_rows(const Layout& layout, const ColumnPlan& plan, const ReadOptions&
   for (Record record; layout.next_row(reader, record);) {
     for (const std::size_t j : plan.numeric)
       table.values.push_back(read_cell(record, j, plan, options));
+    table.positions.push_back(record.line);
     if (!plan.text) continue;
     table.labels.push_back(record.fields[*plan.text].name());
     if (options.transpose || !is_missing(table.labels.back())) continue;
@@ -135,15 +136,16 @@ Table parse_table(std::string bytes, const ReadOptions& options) {
     whole.drop.clear();
   }
   const ColumnPlan plan = plan_columns(layout, whole, notices);
-  if (plan.rows * plan.numeric.size() > 2 * text.size() + 64) {
-    refuse("most of the table's cells are absent: check the file");  // ragged rows could claim any
-                                                                     // memory
-  }
+  // Ragged rows could claim any amount of memory.
+  if (plan.rows * plan.numeric.size() > 2 * text.size() + 64)
+    refuse("most of the table's cells are absent: check the file");
   Table table = read_rows(layout, plan, options);
   if (options.symmetric) {
     table = symmetric_table(table, options);
   } else if (options.transpose) {
     table = transposed_table(table, options);
+    table.transposed = true;
+    for (const std::size_t j : plan.numeric) table.positions.push_back(j + 1);
   }
   if (options.drop_missing) drop_incomplete_rows(table, notices);
   require_distinct_names(table, layout, options);

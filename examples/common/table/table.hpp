@@ -30,15 +30,23 @@ struct ReadOptions {
 struct Table {
   std::vector<std::string> names;
   std::vector<double> values;  ///< Row by row.
-  std::vector<std::string>
-      labels;  ///< One for each row: the label column, or a transposed table's header.
+  /// One for each row: the label column, or a transposed table's header.
+  std::vector<std::string> labels;
   std::vector<std::size_t> kept_rows;  ///< If rows were dropped, the places that the others had.
   std::vector<std::string> notices;    ///< What was left out or assumed.
+  /// For each of the file's observations, its line or, if the table is transposed, its field.
+  std::vector<std::size_t> positions;
+  bool transposed = false;
 
   /// Which of the file's observations a row is, counted from 1.
   [[nodiscard]] std::size_t row_number(std::ptrdiff_t row) const {
     return 1 + (kept_rows.empty() ? static_cast<std::size_t>(row)
                                   : kept_rows[static_cast<std::size_t>(row)]);
+  }
+
+  /// Where a row is in the file, as "line 7".
+  [[nodiscard]] std::string row_name(std::ptrdiff_t row) const {
+    return (transposed ? "field " : "line ") + std::to_string(positions.at(row_number(row) - 1));
   }
 
   [[nodiscard]] std::size_t rows() const { return values.size() / names.size(); }

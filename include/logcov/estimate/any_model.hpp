@@ -2,6 +2,7 @@
 
 #include <logcov/estimate/fit.hpp>
 #include <memory>
+#include <optional>
 
 namespace logcov {
 
@@ -14,7 +15,7 @@ class AnyModel : public detail::GaussianOperations<AnyModel<Scalar>, Scalar> {
            std::same_as<typename Model::Scalar, Scalar>) explicit AnyModel(Model model)
       : held_(std::make_shared<Holder<Model>>(std::move(model))) {}
 
-  /// The model, if it is a `Model`; otherwise null.
+  /// The model, if it is a `Model`; otherwise null. The pointer lasts as long as this object does.
   template <CovarianceModel Model>
   [[nodiscard]] const Model* get_if() const {
     const auto* holder = dynamic_cast<const Holder<Model>*>(held_.get());
@@ -86,5 +87,19 @@ std::optional<Fit<Model>> fit_cast(const AnyFit<typename Model::Scalar>& fit) {
   if (!model) return {};
   return detail::Access::make<Fit<Model>>(*model, fit);
 }
+
+namespace detail {
+
+/// The same for a fit that is known to be of a `Model`.
+template <CovarianceModel Model>
+Fit<Model> typed_fit(const AnyFit<typename Model::Scalar>& fit) {
+  if constexpr (std::same_as<Model, AnyModel<typename Model::Scalar>>) {
+    return fit;
+  } else {
+    return Access::make<Fit<Model>>(Access::held<Model>(fit.model()), fit);
+  }
+}
+
+}  // namespace detail
 
 }  // namespace logcov

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <logcov/estimate/training_set.hpp>
+#include <logcov/estimate/data/frame.hpp>
+#include <logcov/estimate/notice.hpp>
+#include <logcov/estimate/options.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
 #include <vector>
 
@@ -21,7 +23,8 @@ struct Setting {
 struct TuningPoint {
   Setting setting;
   /// The mean held-out loss: by default the negative log-likelihood for each row and variable, in
-  /// the data's units. It is infinite where some fold had no positive definite fit.
+  /// the data's units, with a Student-t tail for the few rows that lie far out. It is infinite
+  /// where some fold had no positive definite fit.
   double loss = 0;
   double standard_error = 0;  ///< Of that mean, from its spread over the folds.
 };
@@ -43,6 +46,7 @@ struct FitRecord {
 ///     const auto fit = estimate<Sigma_ltu<>>(X);
 ///     fit.precision();            // of the columns of X
 ///     fit.log_likelihood(X_new);
+///     fit.notices();              // reasons for doubt, if any
 ///     fit.model().L();            // of the standardized columns
 template <CovarianceModel Model>
 class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar> {
@@ -51,10 +55,11 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
 
   /// A fit from its parts, such as stored ones. An empty `order` leaves the columns as they stand.
   Fit(Model model, const VectorX<Scalar>& mean, const VectorX<Scalar>& scales,
-      std::vector<Index> order = {}, FitRecord record = {})
+      std::vector<Index> order = {}, FitRecord record = {}, std::vector<Notice> notices = {})
       : model_(std::move(model)),
         frame_{mean, scales, std::move(order)},
-        record_(std::move(record)) {
+        record_(std::move(record)),
+        notices_(std::move(notices)) {
     const Index p = model_.dimension();
     if (frame_.order.empty()) frame_.order = detail::index_range(p);
     detail::require_permutation(frame_.order, p);
@@ -66,16 +71,20 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
     }
   }
 
-  [[nodiscard]] const Model& model() const { return model_; }
+  [[nodiscard]] const Model& model() const& { return model_; }
+  [[nodiscard]] Model model() const&& { return model_; }
   [[nodiscard]] Index dimension() const { return model_.dimension(); }
   [[nodiscard]] Index parameter_count() const { return model_.parameter_count(); }
   [[nodiscard]] bool is_positive_definite() const { return model_.is_positive_definite(); }
-  [[nodiscard]] const VectorX<Scalar>& mean() const { return frame_.mean; }
+  [[nodiscard]] const VectorX<Scalar>& mean() const& { return frame_.mean; }
+  [[nodiscard]] VectorX<Scalar> mean() const&& { return frame_.mean; }
 
   /// Each column's standard deviation, or 1 if the data were not standardized.
-  [[nodiscard]] const VectorX<Scalar>& scales() const { return frame_.scales; }
+  [[nodiscard]] const VectorX<Scalar>& scales() const& { return frame_.scales; }
+  [[nodiscard]] VectorX<Scalar> scales() const&& { return frame_.scales; }
 
-  [[nodiscard]] const std::vector<Index>& order() const { return frame_.order; }
+  [[nodiscard]] const std::vector<Index>& order() const& { return frame_.order; }
+  [[nodiscard]] std::vector<Index> order() const&& { return frame_.order; }
 
   [[nodiscard]] MatrixX<Scalar> covariance() const {
     require_room();
@@ -92,7 +101,8 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
     return model_.log_determinant() + frame_.log_determinant();
   }
 
-  [[nodiscard]] const FitRecord& record() const { return record_; }
+  [[nodiscard]] const FitRecord& record() const& { return record_; }
+  [[nodiscard]] FitRecord record() const&& { return record_; }
   [[nodiscard]] double threshold() const { return record_.setting.threshold; }
   [[nodiscard]] double ridge() const { return record_.setting.ridge; }
   [[nodiscard]] double penalty() const { return record_.setting.penalty; }
@@ -100,22 +110,25 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   [[nodiscard]] const std::vector<TuningPoint>& tuning_curve() const& {
     return record_.tuning_curve;
   }
-  [[nodiscard]] std::vector<TuningPoint> tuning_curve() && { return record_.tuning_curve; }
+  [[nodiscard]] std::vector<TuningPoint> tuning_curve() const&& { return record_.tuning_curve; }
   [[nodiscard]] bool converged() const { return record_.converged; }
+
+  /// Reasons to doubt this fit, each with its cure.
+  [[nodiscard]] const std::vector<Notice>& notices() const& { return notices_; }
+  [[nodiscard]] std::vector<Notice> notices() const&& { return notices_; }
 
  private:
   friend struct detail::Access;
   template <CovarianceModel Other>
   friend class Fit;
 
-  Fit(Model model, const detail::TrainingSet<Scalar>& set, FitRecord record,
-      const EstimateOptions& options)
+  Fit(Model model, detail::Frame<Scalar> frame, FitRecord record, std::vector<Notice> notices,
+      std::size_t memory_limit)
       : model_(std::move(model)),
-        frame_(set.frame()),
+        frame_(std::move(frame)),
         record_(std::move(record)),
-        memory_limit_(options.memory_limit) {
-    record_.rows = set.rows();
-  }
+        notices_(std::move(notices)),
+        memory_limit_(memory_limit) {}
 
   /// The same fit around another view of its model.
   template <CovarianceModel Other>
@@ -123,6 +136,7 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
       : model_(std::move(model)),
         frame_(other.frame_),
         record_(other.record_),
+        notices_(other.notices_),
         memory_limit_(other.memory_limit_) {}
 
   void require_room() const {
@@ -151,17 +165,8 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   Model model_;
   detail::Frame<Scalar> frame_;
   FitRecord record_;
+  std::vector<Notice> notices_;
   std::size_t memory_limit_ = detail::default_memory_limit;
 };
 
-namespace detail {
-
-template <CovarianceModel Model>
-Fit<Model> make_fit(Model model, const TrainingSet<typename Model::Scalar>& set, FitRecord record,
-                    const EstimateOptions& options) {
-  report(options, 1);
-  return Access::make<Fit<Model>>(std::move(model), set, std::move(record), options);
-}
-
-}  // namespace detail
 }  // namespace logcov

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <logcov/estimate/any_model.hpp>
 #include <logcov/estimate/baselines/graphical_lasso.hpp>
 #include <logcov/estimate/baselines/nonlinear_shrinkage.hpp>
@@ -29,83 +28,139 @@ enum class Method {
   graphical_lasso,
 };
 
+/// What a method is, and which options change its fit.
+struct MethodProperties {
+  std::string_view name;
+  bool is_log_scale;
+  bool uses_order;   ///< Its edges are arrows along `order`.
+  bool uses_blocks;  ///< `blocks` and `block_threshold`.
+  bool
+      uses_threshold;  ///< `threshold`, `edges`, `rule` and `storage`; on a log scale, `refit` too.
+  bool uses_ridge;
+  bool uses_penalty;
+  bool uses_standardize;
+};
+
 namespace detail {
 
-inline constexpr std::array<std::string_view, 15> method_names{"pd",
-                                                               "o",
-                                                               "lt",
-                                                               "ltu",
-                                                               "bt",
-                                                               "pd-penalized",
-                                                               "ltu-penalized",
-                                                               "sample",
-                                                               "ridge",
-                                                               "thresholded-covariance",
-                                                               "thresholded-precision",
-                                                               "ledoit-wolf",
-                                                               "oas",
-                                                               "nonlinear-shrinkage",
-                                                               "graphical-lasso"};
+/// What the table of methods says of each. The first seven make its `MethodProperties`.
+namespace trait {
+enum : unsigned {
+  log_scale = 1U << 0U,
+  order = 1U << 1U,
+  blocks = 1U << 2U,
+  threshold = 1U << 3U,
+  ridge = 1U << 4U,
+  penalty = 1U << 5U,
+  units = 1U << 6U,
+  dense = 1U << 7U,  ///< Its tuning forms p × p matrices, so wide data's comparison leaves it out.
+  slow = 1U << 8U,   ///< A comparison leaves it out above 100 variables.
+  plain = 1U << 9U,  ///< It has so little to tune that it wins a comparison unless clearly behind.
+};
+}  // namespace trait
+
+/// The table of methods. Calls row(method, name, traits, make) for each, where make(Scalar()) gives
+/// its `Estimator`. A new estimator needs its own header, a value of `Method`, and a row here.
+template <class Row>
+void for_each_method(const Row& row) {
+  using namespace trait;
+  constexpr unsigned on_entries = trait::threshold | ridge | units;
+  constexpr unsigned on_logarithm = on_entries | log_scale;
+  constexpr unsigned penalized = penalty | ridge | units;
+  // clang-format off
+  row(Method::pd, "pd", on_logarithm,
+      []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_pd<S>>()); });
+  row(Method::o, "o", on_logarithm,
+      []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_o<S>>()); });
+  row(Method::lt, "lt", on_logarithm | order,
+      []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_lt<S>>()); });
+  row(Method::ltu, "ltu", on_logarithm | order,
+      []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_ltu<S>>()); });
+  row(Method::bt, "bt", on_logarithm | order | blocks,
+      []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_bt<S>>()); });
+  row(Method::pd_penalized, "pd-penalized", penalized | log_scale | slow,
+      []<class S>(S) { return penalized_estimator<Sigma_pd<S>>(); });
+  row(Method::ltu_penalized, "ltu-penalized", penalized | log_scale | order | slow,
+      []<class S>(S) { return penalized_estimator<Sigma_ltu<S>>(); });
+  row(Method::sample_covariance, "sample", 0U,
+      []<class S>(S) { return sample_estimator<S>(); });
+  row(Method::ridge_covariance, "ridge", ridge | plain,
+      []<class S>(S) { return ridge_estimator<S>(); });
+  row(Method::thresholded_covariance, "thresholded-covariance", on_entries | dense,
+      []<class S>(S) { return entry_estimator<S, false>(); });
+  row(Method::thresholded_precision, "thresholded-precision", on_entries | dense,
+      []<class S>(S) { return entry_estimator<S, true>(); });
+  row(Method::ledoit_wolf, "ledoit-wolf", units | plain,
+      []<class S>(S) { return linear_shrinkage_estimator<S, false>(); });
+  row(Method::oas, "oas", units,
+      []<class S>(S) { return linear_shrinkage_estimator<S, true>(); });
+  row(Method::nonlinear_shrinkage, "nonlinear-shrinkage", units,
+      []<class S>(S) { return nonlinear_shrinkage_estimator<S>(); });
+  row(Method::graphical_lasso, "graphical-lasso", penalized | dense,
+      []<class S>(S) { return graphical_lasso_estimator<S>(); });
+  // clang-format on
+}
+
+/// Calls use(name, traits, make) with one method's row.
+template <class Use>
+void with_method(Method method, const Use& use) {
+  bool found = false;
+  for_each_method([&](Method own, std::string_view name, unsigned traits, const auto& make) {
+    if (own != method) return;
+    use(name, traits, make);
+    found = true;
+  });
+  if (!found)
+    fail("method is ", static_cast<int>(method), ", out of range: pass one of all_methods()");
+}
+
+inline bool has_trait(Method method, unsigned wanted) {
+  unsigned own = 0;
+  with_method(method, [&own](std::string_view, unsigned traits, const auto&) { own = traits; });
+  return (own & wanted) != 0;
+}
 
 template <SupportedScalar Scalar>
-AnyFit<Scalar> run_method(const MatrixX<Scalar>& X, Method method, const EstimateOptions& options) {
-  switch (method) {
-    case Method::pd:
-      return to_any(estimate<Sigma_pd<Scalar>>(X, options));
-    case Method::o:
-      return to_any(estimate<Sigma_o<Scalar>>(X, options));
-    case Method::lt:
-      return to_any(estimate<Sigma_lt<Scalar>>(X, options));
-    case Method::ltu:
-      return to_any(estimate<Sigma_ltu<Scalar>>(X, options));
-    case Method::bt:
-      return to_any(estimate<Sigma_bt<Scalar>>(X, options));
-    case Method::pd_penalized:
-      return to_any(estimate_penalized<Sigma_pd<Scalar>>(X, options));
-    case Method::ltu_penalized:
-      return to_any(estimate_penalized<Sigma_ltu<Scalar>>(X, options));
-    case Method::sample_covariance:
-      return to_any(sample_covariance(X, options));
-    case Method::ridge_covariance:
-      return to_any(ridge_covariance(X, options));
-    case Method::thresholded_covariance:
-      return to_any(thresholded_covariance(X, options));
-    case Method::thresholded_precision:
-      return to_any(thresholded_precision(X, options));
-    case Method::ledoit_wolf:
-      return to_any(ledoit_wolf(X, options));
-    case Method::oas:
-      return to_any(oas(X, options));
-    case Method::nonlinear_shrinkage:
-      return to_any(nonlinear_shrinkage(X, options));
-    case Method::graphical_lasso:
-      return to_any(graphical_lasso(X, options));
-  }
-  fail("method is ", static_cast<int>(method), ": pass one of all_methods()");
+Estimator<Scalar> estimator_of(Method method) {
+  Estimator<Scalar> estimator{};
+  with_method(method, [&estimator](std::string_view, unsigned, const auto& make) {
+    estimator = make(Scalar());
+  });
+  return estimator;
 }
 
 }  // namespace detail
 
 inline std::vector<Method> all_methods() {
   std::vector<Method> methods;
-  for (std::size_t k = 0; k < detail::method_names.size(); ++k)
-    methods.push_back(static_cast<Method>(k));
+  detail::for_each_method([&methods](Method method, std::string_view, unsigned, const auto&) {
+    methods.push_back(method);
+  });
   return methods;
 }
 
 /// A short name, such as "ltu" or "graphical-lasso".
 inline std::string_view method_name(Method method) {
-  detail::require_index(static_cast<Index>(method), std::ssize(detail::method_names), "method");
-  return detail::at(detail::method_names, static_cast<Index>(method));
+  std::string_view own;
+  detail::with_method(method, [&own](std::string_view name, unsigned, const auto&) { own = name; });
+  return own;
 }
 
-inline bool is_log_scale(Method method) { return method <= Method::ltu_penalized; }
+inline MethodProperties method_properties(Method method) {
+  namespace trait = detail::trait;
+  const auto has = [method](unsigned wanted) { return detail::has_trait(method, wanted); };
+  return {method_name(method),   has(trait::log_scale), has(trait::order),   has(trait::blocks),
+          has(trait::threshold), has(trait::ridge),     has(trait::penalty), has(trait::units)};
+}
+
+inline bool is_log_scale(Method method) { return method_properties(method).is_log_scale; }
 
 /// Runs the estimator that `method` names.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 AnyFit<typename Data::Scalar> estimate_with(const Data& X, Method method,
                                             const EstimateOptions& options = {}) {
-  return detail::run_method<typename Data::Scalar>(X, method, options);
+  return detail::estimate_any(detail::estimator_of<typename Data::Scalar>(method),
+                              detail::dataset_of(X), options);
 }
 
 }  // namespace logcov

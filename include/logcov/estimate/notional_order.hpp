@@ -1,6 +1,8 @@
 #pragma once
 
-#include <logcov/estimate/training_set.hpp>
+#include <logcov/estimate/data/default_ridge.hpp>
+#include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/observations.hpp>
 #include <vector>
 
 namespace logcov {
@@ -12,16 +14,17 @@ namespace logcov {
 /// the data's own units (Chen, Drton and Wang 2019), so draw no causal conclusion from a fit that
 /// uses it. With no more rows than variables it works on the pilot with the paper's ridge, in O(p³)
 /// time.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 std::vector<Index> notional_order(const Data& X) {
   using Scalar = typename Data::Scalar;
-  const MatrixX<Scalar>& data = X;
+  const detail::Dataset<Scalar> data = detail::dataset_of(X);
   const EstimateOptions options{.standardize = false};
-  detail::require_data(data, options);
+  data.require_suits(options);
   const Index p = data.cols();
   detail::require_dense_memory<Scalar>(p, 3, options.memory_limit, "give an order");
-  const MatrixX<Scalar> S = detail::TrainingSet<Scalar>(data, options)
-                                .pilot(data.rows() > p ? 0 : detail::paper_ridge(data.rows(), p));
+  const MatrixX<Scalar> S =
+      detail::Moments<Scalar>(data, options, false)
+          .pilot(detail::default_ridge(data.rows(), p, detail::RowsUsed::all));
   // Cholesky's method, pivoting on the smallest diagonal entry.
   MatrixX<Scalar> factor = MatrixX<Scalar>::Zero(p, p);
   VectorX<Scalar> left = S.diagonal();

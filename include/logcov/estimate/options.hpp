@@ -11,13 +11,12 @@ namespace logcov {
 
 /// How a setting that was left open is chosen.
 enum class TuningRule {
-  /// Gaussian likelihood of held-out rows, in `folds`-fold cross-validation.
+  /// Gaussian likelihood of held-out rows, in `folds`-fold cross-validation. The few rows that lie
+  /// far beyond the others count as under a Student-t distribution, so they cannot decide.
   likelihood,
   /// The paper's rule (Bickel and Levina 2008): fit on a third of the rows, and measure the
-  /// relative
-  /// spectral distance to the sample covariance of the rest, over `folds` random splits. With
-  /// `ridge = 0`, a
-  /// third that is singular gets the paper's ridge, √(log p / n).
+  /// relative spectral distance to the sample covariance of the rest, over `folds` random splits.
+  /// With `ridge = 0`, a third with too few rows gets the paper's ridge, √(log p / n).
   spectral,
 };
 
@@ -34,7 +33,8 @@ struct EstimateOptions {
   /// Coefficients up to this size become 0.
   std::optional<double> threshold{};
 
-  /// Instead of a threshold: keep at most this many coefficients of L off its diagonal.
+  /// Instead of a threshold: keep at most this many coefficients of L off its diagonal. Those
+  /// that tie with the largest one removed are removed too.
   std::optional<Index> edges{};
 
   /// If empty, hard for a given threshold or number of edges, and otherwise tuned: hard or soft.
@@ -50,6 +50,7 @@ struct EstimateOptions {
   std::optional<double> block_threshold{};
 
   /// Fit the model to variables of unit variance, so that it does not depend on their units.
+  /// `estimate_on_support` never does.
   bool standardize = true;
 
   /// After thresholding, fit the diagonal part again, to the residuals that the rest leaves.
@@ -82,7 +83,7 @@ struct EstimateOptions {
   Storage storage = Storage::automatic;
 
   /// In bytes, 8 GB by default. A request that would need more throws `MemoryLimitExceeded` before
-  /// the work is done.
+  /// the work is done. Fewer threads run if all would need more.
   std::size_t memory_limit = detail::default_memory_limit;
 
   /// Called with the fraction done, from 0 to 1, by one thread at a time. It may throw to cancel.

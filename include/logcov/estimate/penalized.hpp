@@ -1,8 +1,9 @@
 #pragma once
 
-#include <logcov/estimate/likelihood_problem.hpp>
-#include <logcov/parametrization/sigma_ltu.hpp>
-#include <logcov/parametrization/sigma_pd.hpp>
+#include <logcov/estimate/pipeline/estimate_any.hpp>
+#include <logcov/estimate/solvers/likelihood_problem.hpp>
+#include <logcov/estimate/solvers/penalty_path.hpp>
+#include <logcov/estimate/thresholding/log_path.hpp>
 
 namespace logcov {
 namespace detail {
@@ -34,28 +35,25 @@ PenalizedProblem<Scalar> entropic_problem(const Factorization<Scalar>& start,
 
 /// The penalized estimator of `Sigma_ltu` if `Model` is directed, and otherwise that of `Sigma_pd`.
 template <Parametrization Model>
-class PenalizedSolver {
+class PenalizedPath final : public PenaltyPath<typename Model::Scalar> {
  public:
   using Scalar = typename Model::Scalar;
 
-  PenalizedSolver(const TrainingSet<Scalar>& set, const EstimateOptions& options)
-      : limits_{.tolerance = options.tolerance, .max_iterations = options.max_iterations},
-        ridge_(options.ridge.value_or(0)),
-        S_(set.pilot(ridge_)),
+  PenalizedPath(const Pilot<Scalar>& pilot, const EstimateOptions& options)
+      : PenaltyPath<Scalar>(options),
+        S_(pilot.moments.pilot(pilot.ridge)),
         current_(Access::factorization(
-            Model::from_covariance(MatrixX<Scalar>(set.variances().asDiagonal())))) {
-    // The entropic objective has the data's units, so one common scale makes its tolerance
-    // relative.
-    if (!Model::is_directed)
-      limits_.tolerance *= std::sqrt(static_cast<double>(set.variances().minCoeff()));
-    if (Model::is_directed)
-      static_cast<void>(set.pilot_root(ridge_));  // else the likelihood is unbounded
+            Model::from_covariance(MatrixX<Scalar>(pilot.moments.variances().asDiagonal())))) {
+    // The likelihood is unbounded unless the pilot is regular, which this checks.
+    if (Model::is_directed) static_cast<void>(pilot.moments.pilot_root(pilot.ridge));
   }
 
-  [[nodiscard]] double ridge() const { return ridge_; }
-  [[nodiscard]] Model model() const { return Access::make<Model>(current_.fresh()); }
+ private:
+  [[nodiscard]] AnyModel<Scalar> model() const override {
+    return any_model_of<Model>(current_.fresh());
+  }
 
-  [[nodiscard]] double largest_penalty() const {
+  [[nodiscard]] double largest_penalty() const override {
     Scalar largest = 0;
     for (Index j = 0; j < S_.cols(); ++j) {
       for (Index i = j + 1; i < S_.rows(); ++i)
@@ -64,30 +62,58 @@ class PenalizedSolver {
     return static_cast<double>(largest);
   }
 
-  Convergence solve(double penalty) {
+  Convergence solve(double penalty, const Limits& given) override {
+    // The entropic objective has the data's units, and this makes its tolerance relative.
+    Limits limits = given;
+    if (!Model::is_directed)
+      limits.tolerance *= std::sqrt(static_cast<double>(S_.diagonal().minCoeff()));
     PenalizedProblem<Scalar> problem =
         Model::is_directed ? likelihood_problem(current_, S_) : entropic_problem(current_, S_);
     problem.penalties.head(outer_length(current_)).setOnes();
     problem.penalties *= static_cast<Scalar>(penalty);
     VectorX<Scalar> theta = parameters_of(current_);
-    const Convergence outcome = QuasiNewton<Scalar>(std::move(problem)).minimize(theta, limits_);
+    const Convergence outcome = QuasiNewton<Scalar>(std::move(problem)).minimize(theta, limits);
     current_ = at_parameters<Scalar>(current_, theta, "theta");
     return outcome;
   }
 
- private:
-  EstimateOptions limits_;
-  double ridge_;
   MatrixX<Scalar> S_;
   Factorization<Scalar> current_;
 };
 
-/// With few rows, the likelihood of `Sigma_ltu` needs a ridge to be bounded.
 template <Parametrization Model>
-EstimateOptions with_default_ridge(EstimateOptions options, Index n, Index p) {
-  if (Model::is_directed && !options.ridge && n > 1 && p > 1 && n <= 2 * p + 2)
-    options.ridge = paper_ridge(n, p);
-  return options;
+Estimator<typename Model::Scalar> penalized_estimator() {
+  using Scalar = typename Model::Scalar;
+  return {.axis = &Setting::penalty,
+          .ridge = Model::is_directed ? RidgeUse::needed : RidgeUse::optional,
+          .route = iterative_route<Scalar>,
+          .path =
+              [](const Pilot<Scalar>& pilot, const EstimateOptions& options) {
+                return std::make_unique<PenalizedPath<Model>>(pilot, options);
+              },
+          .extend = extend_on_scale<Model>};
+}
+
+/// The fits at each penalty in turn, each started from the one before.
+template <SupportedScalar Scalar>
+std::vector<AnyFit<Scalar>> fits_at_penalties(const Estimator<Scalar>& estimator,
+                                              const Dataset<Scalar>& data,
+                                              const std::vector<double>& penalties,
+                                              const EstimateOptions& options) {
+  data.require_suits(options);
+  const Route route = estimator.route({data.rows(), data.cols(), false}, options);
+  Prepared<Scalar> prepared(data, options, route.wide);
+  Setting setting = given_setting(estimator, options, data.rows(),
+                                  data.cols() - std::ssize(prepared.findings.relations));
+  const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge, {});
+  std::vector<AnyFit<Scalar>> fits;
+  for (const double penalty : penalties) {
+    require_non_negative(penalty, "penalty");
+    setting.penalty = penalty;
+    fits.push_back(fitter.fit(fitter.solve(setting, Effort::final)));
+    report(options, static_cast<double>(fits.size()) / static_cast<double>(penalties.size()));
+  }
+  return fits;
 }
 
 template <class Model>
@@ -109,20 +135,20 @@ concept Penalizable = Parametrization<T> && detail::has_penalized_estimator<T>;
 ///   ridge is given, S has none if n > 2p + 2, and otherwise the paper's, √(log p / n).
 /// - `Sigma_pd` minimizes the convex tr e^L − tr(S L) + λ ‖offdiag L‖₁ (Zwiernik 2025), which takes
 ///   no logarithm of S and so needs no ridge.
-template <Penalizable Model, MatrixOf<typename Model::Scalar> Data>
+template <Penalizable Model, EstimatorInputOf<typename Model::Scalar> Data>
 Fit<Model> estimate_penalized(const Data& X, const EstimateOptions& options = {}) {
-  return detail::fit_penalized<detail::PenalizedSolver<Model>, typename Model::Scalar>(
-      X, detail::with_default_ridge<Model>(options, X.rows(), X.cols()));
+  return detail::estimate_as<Model>(detail::penalized_estimator<Model>(), X, options);
 }
 
 /// Those fits at each of `penalties`, each started from the one before: list them falling.
-template <Penalizable Model, MatrixOf<typename Model::Scalar> Data>
+template <Penalizable Model, EstimatorInputOf<typename Model::Scalar> Data>
 std::vector<Fit<Model>> penalized_path(const Data& X, const std::vector<double>& penalties,
-                                       EstimateOptions options = {}) {
-  options = detail::with_default_ridge<Model>(options, X.rows(), X.cols());
-  options.penalty = 0;
-  return detail::fit_penalties<detail::PenalizedSolver<Model>>(
-      detail::iterative_set<typename Model::Scalar>(X, options), options, penalties);
+                                       const EstimateOptions& options = {}) {
+  std::vector<Fit<Model>> fits;
+  for (const auto& fit : detail::fits_at_penalties(detail::penalized_estimator<Model>(),
+                                                   detail::dataset_of(X), penalties, options))
+    fits.push_back(detail::typed_fit<Model>(fit));
+  return fits;
 }
 
 }  // namespace logcov

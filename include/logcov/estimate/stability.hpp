@@ -5,53 +5,97 @@
 #include <map>
 #include <mutex>
 #include <tuple>
+#include <vector>
 
 namespace logcov {
+namespace detail {
 
-/// How often each edge is selected when the rows are resampled with replacement.
-///
-/// The setting is tuned once, on all the rows, and then held. The result lists every edge that was
-/// ever selected, with the fraction of `replicates` as its weight, most frequent first.
-template <Parametrization Model, MatrixOf<typename Model::Scalar> Data>
-std::vector<Edge> bootstrap_edges(const Data& X, Index replicates, EstimateOptions options = {}) {
-  using Scalar = typename Model::Scalar;
-  using How = detail::Thresholding<Model>;
-  if (replicates < 1) detail::fail("replicates is ", replicates, ": ask for at least 1");
-  const MatrixX<Scalar>& data = X;
-  const EstimateOptions outer = options;
-  options.progress = {};
-  const Setting tuned = estimate<Model>(data, options).record().setting;
-  if (!options.edges) options.threshold = tuned.threshold;
+/// An edge's weight in each resample that kept it.
+using EdgeWeights = std::map<std::tuple<Index, Index, bool>, std::vector<float>>;
+
+template <SupportedScalar Scalar>
+EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+                            Index replicates, const EstimateOptions& options,
+                            std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&)) {
+  if (replicates < 1) fail("replicates is ", replicates, ": ask for at least 1");
+  if (!data.has_rows()) fail("a covariance has no rows to resample: pass the data");
+  EstimateOptions quiet = options;
+  quiet.progress = {};
+  const Route route = route_of(estimator, data, quiet);
+  const ThreadLimit limit(route.tasks);
+  const Prepared<Scalar> prepared(data, quiet, route.wide);
+  Setting tuned = tune(estimator, data, prepared).setting;
   // A resample repeats rows, so it can be singular where the data are not.
-  const double ridge = options.ridge.value_or(std::max(tuned.ridge, 1e-4));
-  options.ridge = ridge;
-  const bool wide = How::is_wide(data.rows(), data.cols(), options);
+  if (!options.ridge) tuned.ridge = std::max(tuned.ridge, least_ridge);
 
-  std::map<std::tuple<Index, Index, bool>, double> counts;
+  EdgeWeights weights;
   std::mutex mutex;
   double done = 0;
-  detail::parallel_for(replicates, [&](Index replicate) {
-    detail::Random random(options.seed, detail::to_size(replicate) + 1);
-    std::vector<Index> rows(detail::to_size(data.rows()));
+  parallel_for(replicates, [&](Index replicate) {
+    RandomStream random(options.seed, to_size(replicate) + 1);
+    std::vector<Index> rows(to_size(data.rows()));
     for (Index& row : rows) row = random.below(data.rows());
-    const detail::TrainingSet<Scalar> set(data, rows, options, wide);
-    const auto path = How::path(set, ridge, options);
-    const Model model =
-        How::model(path.at(detail::setting_on(path, options, tuned), detail::Effort::ranking));
-    const std::vector<Edge> selected = edges(detail::make_fit(model, set, {}, options));
+    const Fitter<Scalar> fitter(estimator, {data, quiet, route.wide, &prepared.findings, rows},
+                                tuned.ridge, keep_for_setting(tuned, data.cols(), quiet));
+    const std::vector<Edge> kept =
+        edges_of_fit(fitter.fit(fitter.solve(fitter.settled(tuned), Effort::ranking)));
     const std::scoped_lock lock(mutex);
-    for (const Edge& edge : selected) ++counts[{edge.from, edge.to, edge.directed}];
-    detail::report(outer, ++done / static_cast<double>(replicates));
+    for (const Edge& edge : kept)
+      weights[{edge.from, edge.to, edge.directed}].push_back(static_cast<float>(edge.weight));
+    report(options, ++done / static_cast<double>(replicates));
   });
+  return weights;
+}
+
+/// In how many resamples a weight is over two standard errors from 0, on the side of its mean. It
+/// is 0 in those that are not listed.
+inline Index count_clear_weights(std::vector<float> listed, Index replicates) {
+  std::sort(listed.begin(), listed.end());  // the threads' order must not reach the sums
+  std::vector<double> all(listed.begin(), listed.end());
+  all.resize(to_size(replicates));
+  const auto [mean, error_of_mean] = mean_and_error(all);
+  const double limit = 2 * error_of_mean * std::sqrt(static_cast<double>(replicates));
+  const double side = mean < 0 ? -1 : 1;
+  return std::count_if(all.begin(), all.end(),
+                       [side, limit](double weight) { return side * weight > limit; });
+}
+
+inline std::vector<Edge> edge_frequencies(const EdgeWeights& weights, Index replicates,
+                                          bool only_clear) {
   std::vector<Edge> frequencies;
-  frequencies.reserve(counts.size());
-  for (const auto& [ends, count] : counts) {
-    frequencies.push_back({std::get<0>(ends), std::get<1>(ends),
-                           count / static_cast<double>(replicates), std::get<2>(ends)});
+  for (const auto& [ends, listed] : weights) {
+    const Index count = only_clear ? count_clear_weights(listed, replicates) : std::ssize(listed);
+    const auto [from, to, directed] = ends;
+    if (count > 0)
+      frequencies.push_back(
+          {from, to, static_cast<double>(count) / static_cast<double>(replicates), directed});
   }
   std::stable_sort(frequencies.begin(), frequencies.end(),
                    [](const Edge& a, const Edge& b) { return a.weight > b.weight; });
   return frequencies;
+}
+
+}  // namespace detail
+
+/// How often each edge is selected when the rows are resampled with replacement.
+///
+/// The setting is tuned once, on all the rows, and then held. A given `threshold` or number of
+/// `edges` decides what is selected. A tuned threshold serves prediction and may be 0, so it is not
+/// enough: an edge must also be two bootstrap standard errors from 0, with its usual sign. A
+/// frequency of 90% then needs an estimate about 3.3 standard errors from 0.
+///
+/// The result lists every edge that was ever selected, with the fraction of `replicates` as its
+/// weight, most frequent first.
+template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
+std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
+                                  const EstimateOptions& options = {}) {
+  using Scalar = typename Model::Scalar;
+  const detail::Estimator<Scalar> estimator =
+      detail::thresholding_estimator(detail::ScaleTag<Model>());
+  const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
+      estimator, detail::dataset_of(X), replicates, options,
+      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); });
+  return detail::edge_frequencies(weights, replicates, detail::is_axis_open(estimator, options));
 }
 
 }  // namespace logcov

@@ -62,7 +62,7 @@ class ChainGraph {
 
   /// In an order that every arrow follows, and otherwise by their first variables.
   [[nodiscard]] const std::vector<std::vector<Index>>& components() const& { return components_; }
-  [[nodiscard]] std::vector<std::vector<Index>> components() && { return components_; }
+  [[nodiscard]] std::vector<std::vector<Index>> components() const&& { return components_; }
 
   /// The variables, component by component.
   [[nodiscard]] std::vector<Index> order() const {
@@ -81,10 +81,11 @@ class ChainGraph {
   }
 
   /// The variables with an arrow into this one, in increasing order.
-  [[nodiscard]] const std::vector<Index>& parents(Index variable) const {
+  [[nodiscard]] const std::vector<Index>& parents(Index variable) const& {
     detail::require_index(variable, size(), "variable");
     return detail::at(parents_, variable);
   }
+  [[nodiscard]] std::vector<Index> parents(Index variable) const&& { return parents(variable); }
 
  private:
   /// Kahn's topological sort of the components.

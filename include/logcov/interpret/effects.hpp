@@ -1,6 +1,7 @@
 #pragma once
 
 #include <logcov/basis/blocks.hpp>
+#include <logcov/interpret/directed/rounding.hpp>
 #include <logcov/interpret/subject.hpp>
 
 namespace logcov {
@@ -47,6 +48,8 @@ MatrixX<Scalar> effects_under(const MatrixX<Scalar>& L, const VectorX<Scalar>& u
   MatrixX<Scalar> factor = StructuredFunctions::exp_triangular<MatrixX<Scalar>>(
       kind == Effect::direct ? MatrixX<Scalar>(-L) : L, units);
   const VectorX<Scalar> diagonal = factor.diagonal();
+  if (diagonal.minCoeff() < std::numeric_limits<Scalar>::min())
+    fail_overflow("a residual variance");
   if (kind == Effect::direct) {
     factor.array().colwise() /= diagonal.array();
   } else {
@@ -57,32 +60,21 @@ MatrixX<Scalar> effects_under(const MatrixX<Scalar>& L, const VectorX<Scalar>& u
   return kind == Effect::total ? factor : StructuredFunctions::log_triangular(factor, diagonal);
 }
 
-/// B with 0 for each entry within the rounding error of B = I − U⁻¹, measured in `units`.
-template <SupportedScalar Scalar>
-MatrixX<Scalar> without_rounding(MatrixX<Scalar> B, const MatrixX<Scalar>& U,
-                                 const VectorX<Scalar>& units) {
-  const auto natural = [&units](const MatrixX<Scalar>& a, Index i, Index j) {
-    return std::abs(a(i, j)) * units(j) / units(i);
-  };
-  Scalar largest = 0;
-  for (Index j = 0; j < B.cols(); ++j) {
-    for (Index i = j + 1; i < B.rows(); ++i)
-      largest = std::max({largest, natural(B, i, j), natural(U, i, j)});
-  }
-  const Scalar noise = 256 * epsilon<Scalar> * largest;
-  for (Index j = 0; j < B.cols(); ++j) {
-    for (Index i = j + 1; i < B.rows(); ++i) {
-      if (natural(B, i, j) <= noise) B(i, j) = 0;
-    }
-  }
-  return B;
-}
-
 /// The residual standard deviations under a triangular factor, up to a common multiple.
 template <SupportedScalar Scalar>
 VectorX<Scalar> natural_units(const Exponential<Scalar>& factor) {
   if (factor.units().size() > 0) return factor.units();
   return factor.logarithm().diagonal().array().exp();
+}
+
+/// B, U or L under a model's triangular factor. B is 0 where it would be mere rounding.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> effects_under(const Exponential<Scalar>& factor, Effect kind) {
+  const MatrixX<Scalar> L = factor.logarithm().matrix();
+  MatrixX<Scalar> effects = effects_under(L, factor.units(), kind);
+  if (kind != Effect::direct) return effects;
+  return without_rounding(std::move(effects), effects_under(L, factor.units(), Effect::discounted),
+                          natural_units(factor));
 }
 
 template <SupportedScalar Scalar>
@@ -102,13 +94,7 @@ MatrixX<Scalar> converted_effects(const MatrixX<Scalar>& effects, Effect from, E
 
 template <SupportedScalar Scalar>
 MatrixX<Scalar> effects_of(const Subject<Scalar>& subject, Effect kind, Units units) {
-  const Exponential<Scalar>& factor = subject.parts.outer();
-  const MatrixX<Scalar> L = factor.logarithm().matrix();
-  MatrixX<Scalar> effects = effects_under(L, factor.units(), kind);
-  if (kind == Effect::direct) {
-    effects = without_rounding(effects, effects_under(L, factor.units(), Effect::total),
-                               natural_units(factor));
-  }
+  MatrixX<Scalar> effects = effects_under(subject.parts.outer(), kind);
   const VectorX<Scalar> sizes = subject.all_units(units);
   for (Index j = 0; j < effects.cols(); ++j) {
     for (Index i = j + 1; i < effects.rows(); ++i) effects(i, j) *= sizes(i) / sizes(j);
@@ -133,7 +119,8 @@ MatrixX<Scalar> regression_factor(const MatrixX<Scalar>& B, MatrixX<Scalar> resi
 }  // namespace detail
 
 /// B, U or L of a model: entry (i, j) is the effect of variable j on variable i. An entry of B that
-/// is mere rounding is returned as 0.
+/// is mere rounding is returned as 0. In `double` that means below about 10⁻¹⁴ of the indirect
+/// effects between its two ends.
 template <Directed Model>
 MatrixX<typename Model::Scalar> effects(const Model& model, Effect kind,
                                         Units units = Units::data) {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <logcov/linalg/cholesky.hpp>
-#include <logcov/linalg/orthogonal.hpp>
-#include <logcov/linalg/triangular.hpp>
+#include <logcov/linalg/spectral/orthogonal.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
+#include <logcov/linalg/triangular/inverse_and_root.hpp>
 
 namespace logcov {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/interpret/corridor.hpp>
+#include <logcov/interpret/directed/corridor.hpp>
 #include <logcov/interpret/path_series.hpp>
 
 namespace logcov {
@@ -54,7 +54,7 @@ VectorX<Scalar> effects_by_length(const VectorX<Scalar>& units, Scalar negligibl
 template <SupportedScalar Scalar>
 PathEffects<Scalar> dense_path_effects(const Corridor<Scalar>& corridor) {
   const Index last = corridor.size() - 1;
-  const MatrixX<Scalar> B = corridor.edges();
+  const MatrixX<Scalar> B = corridor.effects(Effect::direct);
   return {
       B(last, 0), corridor.effects(Effect::total)(last, 0),
       corridor.effects(Effect::discounted)(last, 0),
@@ -91,6 +91,19 @@ PathEffects<Scalar> sparse_path_effects(const Corridor<Scalar>& corridor) {
   effect.discounted =
       effect.weighted([](Index l) { return path_weight<Scalar>(Effect::discounted, l); });
   return effect;
+}
+
+/// Whether non-zero entries of B lead from its first variable to its last, however weakly.
+template <SupportedScalar Scalar>
+bool joins_first_to_last(const MatrixX<Scalar>& B) {
+  std::vector<bool> reached(to_size(B.rows()));
+  reached.front() = true;
+  for (Index j = 0; j < B.cols(); ++j) {
+    for (Index i = j + 1; at(reached, j) && i < B.rows(); ++i) {
+      if (B(i, j) != 0) at(reached, i) = true;
+    }
+  }
+  return reached.back();
 }
 
 template <SupportedScalar Scalar>
@@ -138,12 +151,11 @@ ZeroReason explain_zero(const Model& model, Index from, Index to, double toleran
   const detail::Corridor<Scalar> corridor(subject, from, to);
   const Index last = corridor.size() - 1;
   if (last < 0) return ZeroReason::no_path;
-  const MatrixX<Scalar> B = corridor.edges();
+  const MatrixX<Scalar> B = corridor.effects(Effect::direct);
+  if (!detail::joins_first_to_last(B)) return ZeroReason::no_path;
   // With every coefficient made positive, nothing cancels.
-  const MatrixX<Scalar> sizes = B.cwiseAbs();
-  if (convert_effects(sizes, Effect::direct, Effect::total)(last, 0) == 0)
-    return ZeroReason::no_path;
-  const Scalar gross = convert_effects(sizes, Effect::direct, kind)(last, 0);
+  const Scalar gross =
+      convert_effects(MatrixX<Scalar>(B.cwiseAbs()), Effect::direct, kind)(last, 0);
   const Scalar allowed = static_cast<Scalar>(tolerance) / corridor.conversion(units);
   const Scalar net = std::abs(convert_effects(B, Effect::direct, kind)(last, 0));
   if (net > std::max(allowed, 256 * detail::epsilon<Scalar> * gross)) return ZeroReason::not_zero;

@@ -52,13 +52,18 @@ Index sufficient_path_length(const Coefficients& B, double tolerance,
   const MatrixX<Scalar>& direct = B;
   MatrixX<Scalar> tail = convert_effects(direct, Effect::direct, kind);
   tail.diagonal().setZero();
-  const Scalar rounding = 16 * detail::epsilon<Scalar> * tail.cwiseAbs().maxCoeff();
-  const Scalar allowed = std::max(static_cast<Scalar>(tolerance), rounding);
+  // Each entry of the tail is known to a few ulps of the largest size that it has had.
+  MatrixX<Scalar> largest = tail.cwiseAbs();
+  const Scalar negligible =
+      16 * detail::epsilon<Scalar> * std::min<Scalar>(direct.cwiseAbs().maxCoeff(), 1);
+  const Scalar allowed = std::max(static_cast<Scalar>(tolerance), negligible);
   Index sufficient = 0;
   MatrixX<Scalar> power = direct;
-  for (Index length = 1; power.cwiseAbs().maxCoeff() > rounding; ++length) {
-    if (tail.cwiseAbs().maxCoeff() > allowed) sufficient = length;
+  for (Index length = 1; power.cwiseAbs().maxCoeff() > negligible; ++length) {
+    if ((tail.cwiseAbs() - 256 * detail::epsilon<Scalar> * largest).maxCoeff() > allowed)
+      sufficient = length;
     tail -= path_weight<Scalar>(kind, length) * power;
+    largest = largest.cwiseMax(tail.cwiseAbs());
     power =
         detail::representable(detail::product(power, direct, {true, true, true}), "a power of B");
   }

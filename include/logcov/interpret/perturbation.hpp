@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/linalg/positive_spectrum.hpp>
+#include <logcov/linalg/spectral/positive_spectrum.hpp>
 
 namespace logcov {
 

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <logcov/interpret/effects.hpp>
+#include <logcov/linalg/spectral/spectral_norm.hpp>
 #include <logcov/parametrization/sigma_lt.hpp>
 #include <logcov/parametrization/sigma_ltu.hpp>
 #include <logcov/parametrization/sigma_o.hpp>
@@ -29,8 +30,8 @@ Index count_above(const Input& A, double tau, CountDiagonal diagonal = CountDiag
   return count;
 }
 
-/// max over i of Σ_j |A(i, j)|^q: the least s for which A is in the paper's class U(q, s). With q =
-/// 0 it counts the non-zero entries of the fullest row.
+/// max over i of Σ_j |A(i, j)|^q: the least s for which A is in the paper's class U(q, s). With
+/// q = 0 it counts the non-zero entries of the fullest row.
 template <MatrixExpression Input>
 typename Input::Scalar max_row_lq(const Input& A, double q) {
   using Scalar = typename Input::Scalar;
@@ -51,6 +52,13 @@ typename Input::Scalar max_lower_row_sum(const Input& A) {
   const MatrixX<typename Input::Scalar>& matrix = A;
   detail::require_square(matrix, "A");
   return max_row_lq(matrix.template triangularView<Eigen::StrictlyLower>(), 1);
+}
+
+/// ‖A‖₂ of a symmetric matrix, the paper's measure of error: its largest eigenvalue in size, to
+/// about half the digits of the scalar type.
+template <MatrixExpression Input>
+typename Input::Scalar spectral_norm(const Input& A) {
+  return detail::symmetric_norm(detail::checked_mirrored<typename Input::Scalar>(A, 1, "A"));
 }
 
 /// One covariance on one scale.

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/interpret/corridor.hpp>
+#include <logcov/interpret/directed/corridor.hpp>
 #include <queue>
 #include <vector>
 
@@ -99,7 +99,7 @@ std::vector<DirectedPath<typename Model::Scalar>> strongest_paths(const Model& m
   const detail::Corridor<Scalar> corridor(subject, from, to);
   if (corridor.size() < 2) return {};
   std::vector<DirectedPath<Scalar>> paths =
-      detail::PathSearch<Scalar>(corridor.edges()).strongest(count);
+      detail::PathSearch<Scalar>(corridor.effects(Effect::direct)).strongest(count);
   const Scalar factor = corridor.conversion(units);
   for (DirectedPath<Scalar>& path : paths) {
     path.effect *= factor;

@@ -25,9 +25,10 @@ concept Directed = Interpretable<T> &&
 
 /// The units of an effect.
 enum class Units {
-  data,          ///< The variables' own: a fit's scales are undone.
-  standardized,  ///< Standard deviations: the scales of a standardized fit, and otherwise the
-                 ///< model's.
+  /// The variables' own: a fit's scales are undone.
+  data,
+  /// Standard deviations: the scales of a standardized fit, and otherwise the model's.
+  standardized,
 };
 
 namespace detail {
@@ -45,6 +46,12 @@ struct Subject {
   [[nodiscard]] Index place(Index variable, std::string_view name) const {
     require_index(variable, size(), name);
     return std::find(order.begin(), order.end(), variable) - order.begin();
+  }
+
+  /// The caller's indices of some model variables.
+  [[nodiscard]] std::vector<Index> variables(std::vector<Index> places) const {
+    for (Index& place : places) place = at(order, place);
+    return places;
   }
 
   /// What one of model variable k measures in `units`.

@@ -4,7 +4,8 @@
 #include <logcov/interpret/subject.hpp>
 #include <vector>
 
-// Where L is non-zero, and which variables that involves. Indices are the model's own.
+// Where L is non-zero, and which variables that involves. For a fit, indices are the data's
+// columns.
 
 namespace logcov {
 
@@ -52,9 +53,10 @@ std::vector<std::vector<Index>> connected_groups(const Factorization<Scalar>& pa
 
 }  // namespace detail
 
-template <Parametrization Model>
+template <Interpretable Model>
 SupportCounts support_counts(const Model& model) {
-  const auto& parts = detail::Access::factorization(model);
+  const auto subject = detail::subject_of(model);
+  const auto& parts = subject.parts;
   const detail::Activity active = detail::activity(parts.alpha(), true);
   const detail::Activity joined = detail::activity(parts.inner().logarithm(), false);
   SupportCounts counts;
@@ -71,9 +73,10 @@ SupportCounts support_counts(const Model& model) {
 
 /// An order of the variables in which L, e^L, Σ and Σ⁻¹ are all block diagonal: each connected
 /// group in turn, keeping its own order, and last the variables that L and D leave untouched.
-template <Parametrization Model>
+template <Interpretable Model>
 std::vector<Index> block_order(const Model& model) {
-  const auto& parts = detail::Access::factorization(model);
+  const auto subject = detail::subject_of(model);
+  const auto& parts = subject.parts;
   const detail::Activity active = detail::activity(parts.alpha(), true);
   std::vector<Index> order;
   std::vector<Index> untouched;
@@ -82,7 +85,7 @@ std::vector<Index> block_order(const Model& model) {
     target.insert(target.end(), group.begin(), group.end());
   }
   order.insert(order.end(), untouched.begin(), untouched.end());
-  return order;
+  return subject.variables(order);
 }
 
 /// `left` is independent of `right` given `given`, if the variables are Gaussian.
@@ -99,9 +102,10 @@ struct Independence {
 /// Each connected group is independent of the later groups. In a directed model, within its group,
 /// a variable with a zero row is independent of those before it, and one with a zero column is
 /// independent of those after it given those before.
-template <Parametrization Model>
+template <Interpretable Model>
 std::vector<Independence> implied_independences(const Model& model) {
-  const auto& parts = detail::Access::factorization(model);
+  const auto subject = detail::subject_of(model);
+  const auto& parts = subject.parts;
   const detail::Activity active = detail::activity(parts.alpha(), false);
   const detail::Activity joined = detail::activity(parts.inner().logarithm(), false);
   std::vector<Independence> found;
@@ -110,7 +114,7 @@ std::vector<Independence> implied_independences(const Model& model) {
     std::erase_if(later,
                   [&group](Index k) { return std::binary_search(group.begin(), group.end(), k); });
     if (!later.empty()) found.push_back({group, later, {}});
-    for (auto node = group.begin(); Model::is_directed && node != group.end(); ++node) {
+    for (auto node = group.begin(); Directed<Model> && node != group.end(); ++node) {
       if (joined.either(*node)) continue;
       const std::vector<Index> before(group.begin(), node);
       const std::vector<Index> after(node + 1, group.end());
@@ -119,6 +123,9 @@ std::vector<Independence> implied_independences(const Model& model) {
       if (!detail::at(active.columns, *node) && !after.empty())
         found.push_back({{*node}, after, before});
     }
+  }
+  for (Independence& one : found) {
+    one = {subject.variables(one.left), subject.variables(one.right), subject.variables(one.given)};
   }
   return found;
 }
@@ -132,9 +139,10 @@ struct LowRankSubmatrix {
 
 /// One for each run Y₂ of variables without descendants, between earlier variables Y₁ and later
 /// ones Y₃: the rows of Y₁ and Y₂ and the columns of Y₁ and Y₃ have rank dim Y₁.
-template <Parametrization Model>
-requires Directed<Model> std::vector<LowRankSubmatrix> low_rank_submatrices(const Model& model) {
-  const auto& parts = detail::Access::factorization(model);
+template <Directed Model>
+std::vector<LowRankSubmatrix> low_rank_submatrices(const Model& model) {
+  const auto subject = detail::subject_of(model);
+  const auto& parts = subject.parts;
   const detail::Activity active = detail::activity(parts.alpha(), false);
   const detail::Activity joined = detail::activity(parts.inner().logarithm(), false);
   const Index p = model.dimension();
@@ -144,7 +152,8 @@ requires Directed<Model> std::vector<LowRankSubmatrix> low_rank_submatrices(cons
     if (end == first || end == p) continue;
     std::vector<Index> columns = detail::index_range(p);
     columns.erase(columns.begin() + first, columns.begin() + end);
-    found.push_back({detail::index_range(end), std::move(columns), first});
+    found.push_back(
+        {subject.variables(detail::index_range(end)), subject.variables(columns), first});
   }
   return found;
 }

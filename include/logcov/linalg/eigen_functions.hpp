@@ -2,7 +2,7 @@
 
 #include <cmath>
 #include <logcov/linalg/functions.hpp>
-#include <logcov/linalg/rotation_log.hpp>
+#include <logcov/linalg/spectral/rotation_log.hpp>
 #include <optional>
 #include <unsupported/Eigen/MatrixFunctions>
 
@@ -83,8 +83,9 @@ MatrixX<Scalar> EigenKernels<Scalar>::exp(const Matrix& L, Structure structure,
   if (structure == Structure::triangular && all_finite(result)) {
     // Eigen squares until the norm is small, and each squaring doubles the error of the diagonal.
     const Vector exact = L.diagonal().unaryExpr([](Scalar entry) { return std::exp(entry); });
-    if (((result.diagonal() - exact).array().abs() > rounding_tolerance<Scalar>() * exact.array())
-            .any()) {
+    const Vector allowed =
+        rounding_tolerance<Scalar>() * exact.array() + std::numeric_limits<Scalar>::min();
+    if (((result.diagonal() - exact).array().abs() > allowed.array()).any()) {
       fail<NumericalError>("Eigen's exp() overflows or is inaccurate for a matrix of norm ", norm,
                            ": use StructuredFunctions, the default");
     }

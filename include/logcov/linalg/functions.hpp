@@ -1,9 +1,9 @@
 #pragma once
 
 #include <concepts>
-#include <logcov/linalg/cholesky.hpp>
-#include <logcov/linalg/products.hpp>
-#include <logcov/linalg/taylor_exp.hpp>
+#include <logcov/linalg/exponential/taylor_exp.hpp>
+#include <logcov/linalg/tiles/products.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
 #include <logcov/support/checks.hpp>
 
 namespace logcov {
@@ -45,14 +45,15 @@ void require_orthogonal(const MatrixX<Scalar>& matrix, std::string_view name) {
 }
 
 /// The public face of a policy: it takes any Eigen expression, checks it, calls `Kernels` and
-/// checks the result.
+/// checks the result. An overflow is an error; an entry too small for the scalar type is 0.
 template <template <class> class Kernels>
 struct CheckedFunctions {
   /// e^L of a symmetric L: symmetric positive definite.
   template <MatrixExpression Input, SupportedScalar Scalar = typename Input::Scalar>
   static MatrixX<Scalar> exp_symmetric(const Input& L) {
-    return representable_positive(
-        Kernels<Scalar>::exp(checked_mirrored<Scalar>(L, 1, "L"), Structure::symmetric, {}));
+    return representable(
+        Kernels<Scalar>::exp(checked_mirrored<Scalar>(L, 1, "L"), Structure::symmetric, {}),
+        "the matrix exponential");
   }
 
   /// The symmetric logarithm of a symmetric positive definite matrix.
@@ -67,7 +68,7 @@ struct CheckedFunctions {
   static MatrixX<Scalar> exp_skew(const Input& L) {
     const MatrixX<Scalar> skew = checked_mirrored<Scalar>(L, -1, "L");
     if (const Scalar angle = skew.cwiseAbs().maxCoeff();
-        angle * epsilon < Scalar >> rounding_tolerance<Scalar>()) {
+        rounding_tolerance<Scalar>() < angle * epsilon<Scalar>) {
       fail<NumericalError>("L has an entry of size ", angle, ": rounding would swamp so large an ",
                            "angle; shrink the coefficients or use a wider scalar");
     }
@@ -90,7 +91,8 @@ struct CheckedFunctions {
     const MatrixX<Scalar>& lower = L;
     require_lower_triangular(lower, "L");
     require_units(units, lower.rows());
-    return representable_positive(Kernels<Scalar>::exp(lower, Structure::triangular, units));
+    return representable(Kernels<Scalar>::exp(lower, Structure::triangular, units),
+                         "the matrix exponential");
   }
 
   /// The lower-triangular logarithm of a lower-triangular matrix with a positive diagonal.

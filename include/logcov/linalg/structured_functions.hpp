@@ -1,13 +1,13 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/linalg/components.hpp>
+#include <logcov/linalg/exponential/taylor_exp.hpp>
 #include <logcov/linalg/functions.hpp>
-#include <logcov/linalg/positive_spectrum.hpp>
-#include <logcov/linalg/rotation_log.hpp>
-#include <logcov/linalg/sparse_exp.hpp>
-#include <logcov/linalg/taylor_exp.hpp>
-#include <logcov/linalg/triangular_log.hpp>
+#include <logcov/linalg/sparse/components.hpp>
+#include <logcov/linalg/sparse/sparse_exp.hpp>
+#include <logcov/linalg/spectral/positive_spectrum.hpp>
+#include <logcov/linalg/spectral/rotation_log.hpp>
+#include <logcov/linalg/triangular/triangular_log.hpp>
 
 namespace logcov {
 namespace detail {

@@ -3,8 +3,8 @@
 #include <array>
 #include <cmath>
 #include <logcov/basis/coordinates.hpp>
-#include <logcov/linalg/exp_action.hpp>
 #include <logcov/linalg/functions.hpp>
+#include <logcov/linalg/sparse/exp_action.hpp>
 #include <logcov/support/lazy.hpp>
 #include <memory>
 

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <concepts>
-#include <logcov/linalg/products.hpp>
+#include <logcov/linalg/tiles/products.hpp>
 #include <logcov/support/checks.hpp>
 #include <numbers>
 
@@ -53,6 +53,22 @@ struct Access {
   template <class Model>
   static const auto& factorization(const Model& model) {
     return model.factorization_;
+  }
+
+  template <class Input>
+  static const auto& dataset(const Input& observations) {
+    return observations.dataset_;
+  }
+
+  template <class Path>
+  static const auto& fits(const Path& path) {
+    return path.fits_;
+  }
+
+  /// The model in an `AnyModel`, which is known to be a `Model`.
+  template <class Model, class Any>
+  static const Model& held(const Any& any) {
+    return static_cast<const typename Any::template Holder<Model>&>(*any.held_).model;
   }
 
   template <class Model, class... Parts>

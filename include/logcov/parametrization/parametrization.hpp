@@ -18,10 +18,12 @@ class FactoredModel : public GaussianOperations<FactoredModel<ScalarType>, Scala
   [[nodiscard]] Index dimension() const { return factorization_.dimension(); }
 
   /// The space that L lies in.
-  [[nodiscard]] const Basis& basis() const { return factorization_.alpha().basis(); }
+  [[nodiscard]] const Basis& basis() const& { return factorization_.alpha().basis(); }
+  [[nodiscard]] Basis basis() const&& { return basis(); }
 
   /// The coefficients of L in `basis()`.
-  [[nodiscard]] const VectorX<Scalar>& alpha() const { return factorization_.alpha().values(); }
+  [[nodiscard]] const VectorX<Scalar>& alpha() const& { return factorization_.alpha().values(); }
+  [[nodiscard]] VectorX<Scalar> alpha() const&& { return alpha(); }
 
   [[nodiscard]] MatrixX<Scalar> L() const { return factorization_.alpha().matrix(); }
 

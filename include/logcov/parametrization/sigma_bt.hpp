@@ -57,7 +57,8 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
   }
 
   /// The coefficients of D in `Basis::block_symmetric(blocks())`.
-  [[nodiscard]] const VectorX<Scalar>& delta() const { return this->inner().values(); }
+  [[nodiscard]] const VectorX<Scalar>& delta() const& { return this->inner().values(); }
+  [[nodiscard]] VectorX<Scalar> delta() const&& { return delta(); }
 
   /// The logarithm of the residual covariance.
   [[nodiscard]] MatrixX<Scalar> D() const { return this->inner().matrix(); }

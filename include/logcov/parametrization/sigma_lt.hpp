@@ -7,8 +7,7 @@ namespace logcov {
 /// Σ = e^L (e^L)ᵀ with L lower triangular: the logarithm of the Cholesky factor.
 ///
 /// Every finite alpha gives a positive definite Σ, and every Σ has exactly one. The coefficients
-/// off the diagonal are not those of `Sigma_ltu`, since L's diagonal does not commute with the
-/// rest.
+/// off the diagonal are not those of `Sigma_ltu`, as L's diagonal does not commute with the rest.
 ///
 ///     const auto s = Sigma_lt<>::from_covariance(S);
 ///     s.exp_L();  // the Cholesky factor of S

@@ -4,8 +4,7 @@
 
 namespace logcov {
 
-/// Σ = e^L e^D (e^L)ᵀ with L strictly lower triangular: a directed acyclic graph in the given
-/// order.
+/// Σ = e^L e^D (e^L)ᵀ with L strictly lower triangular: a directed acyclic graph in this order.
 ///
 /// L(i, j) sums the effects of j on i over all directed paths, a path of length l weighted by 1/l,
 /// and e^d holds the residual variances. Every finite (alpha, d) gives a positive definite Σ, and
@@ -47,7 +46,8 @@ class Sigma_ltu : public detail::FactoredModel<Scalar> {
   }
 
   /// The logarithms of the residual variances.
-  [[nodiscard]] const VectorX<Scalar>& d() const { return this->inner().values(); }
+  [[nodiscard]] const VectorX<Scalar>& d() const& { return this->inner().values(); }
+  [[nodiscard]] VectorX<Scalar> d() const&& { return d(); }
 
  private:
   using Base = detail::FactoredModel<Scalar>;

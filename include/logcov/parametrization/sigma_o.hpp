@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/linalg/eigenvector_alignment.hpp>
+#include <logcov/linalg/spectral/eigenvector_alignment.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 
 namespace logcov {
@@ -49,7 +49,8 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
   }
 
   /// The logarithms of the eigenvalues.
-  [[nodiscard]] const VectorX<Scalar>& d() const { return this->inner().values(); }
+  [[nodiscard]] const VectorX<Scalar>& d() const& { return this->inner().values(); }
+  [[nodiscard]] VectorX<Scalar> d() const&& { return d(); }
 
  private:
   using Base = detail::FactoredModel<Scalar>;

@@ -4,8 +4,7 @@
 
 namespace logcov {
 
-/// Σ = e^L with L symmetric: an undirected graph, in which the order of the variables plays no
-/// part.
+/// Σ = e^L with L symmetric: an undirected graph, in which the variables' order plays no part.
 ///
 /// Every finite alpha gives a positive definite Σ, and every Σ has exactly one.
 ///

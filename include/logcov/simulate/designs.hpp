@@ -28,7 +28,7 @@ Model sparse_design(Index p, Index strong, std::uint64_t seed, double rate = 1) 
   const Index count = identity.basis().dimension();
   if (strong < 0 || strong > count)
     detail::fail("strong is ", strong, ": pass a number from 0 to ", count);
-  detail::Random random(seed, 1);
+  RandomStream random(seed, 1);
   VectorX<Scalar> theta(p * (p + 1) / 2);
   const std::vector<Index> places = random.permutation(count);
   for (Index k = 0; k < count; ++k) {
@@ -49,7 +49,7 @@ Sigma_ltu<Scalar> dag_design(Index p, double fraction, double weight, std::uint6
     detail::fail("fraction is ", fraction, ": pass a number from 0 to 1");
   if (!std::isfinite(weight)) detail::fail("weight is ", weight, ": pass a finite number");
   const Basis basis = Basis::strictly_lower(p);
-  const std::vector<Index> places = detail::Random(seed, 2).permutation(basis.dimension());
+  const std::vector<Index> places = RandomStream(seed, 2).permutation(basis.dimension());
   MatrixX<Scalar> inverse = MatrixX<Scalar>::Identity(p, p);
   for (Index k = 0; k < std::lround(fraction * static_cast<double>(basis.dimension())); ++k) {
     const Position place = basis.position(detail::at(places, k));
@@ -67,7 +67,7 @@ MatrixX<Scalar> gamma_spectrum_design(Index p, int shape, double scale, std::uin
     detail::fail("p, shape and scale are ", p, ", ", shape, " and ", scale,
                  ": each must be positive");
   }
-  detail::Random random(seed, 3);
+  RandomStream random(seed, 3);
   MatrixX<Scalar> root = detail::orthonormal_basis(random.normal_matrix<Scalar>(p, p), p);
   for (Index j = 0; j < p; ++j) {
     double value = 0;

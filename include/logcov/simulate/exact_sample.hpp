@@ -1,47 +1,66 @@
 #pragma once
 
 #include <cstdint>
-#include <logcov/linalg/orthogonal.hpp>
+#include <logcov/linalg/spectral/orthogonal.hpp>
 #include <logcov/support/checks.hpp>
 #include <logcov/support/random.hpp>
 
 namespace logcov {
+namespace detail {
 
-/// Rows with mean 0 whose sample covariance (divisor n − 1) is exactly `covariance`.
-///
-/// Gaussian data given their sample covariance have just this distribution. So these rows can stand
-/// in for data of which only the covariance and the number of rows were published, in
-/// cross-validation too. The matrix may be singular, but its rank must be below `rows`.
-template <MatrixExpression Covariance>
-MatrixX<typename Covariance::Scalar> sample_with_covariance(const Covariance& covariance,
-                                                            Index rows, std::uint64_t seed) {
-  using Scalar = typename Covariance::Scalar;
-  const auto S = detail::checked_covariance<Scalar>(covariance, "covariance");
+/// A p × rank matrix whose Gram matrix is the symmetric S. Refuses an S that no `rows` can have.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> sample_covariance_root(const MatrixX<Scalar>& S, Index rows) {
   const VectorX<Scalar> deviations = S.diagonal().cwiseSqrt();
-  const auto spectrum = detail::symmetric_eigen<Scalar>(deviations.cwiseInverse().asDiagonal() * S *
-                                                        deviations.cwiseInverse().asDiagonal());
-  const Scalar noise = detail::rounding_tolerance<Scalar>() * spectrum.values.maxCoeff();
+  const auto spectrum = symmetric_eigen<Scalar>(deviations.cwiseInverse().asDiagonal() * S *
+                                                deviations.cwiseInverse().asDiagonal());
+  const Scalar noise = rounding_tolerance<Scalar>() * spectrum.values.maxCoeff();
   if (spectrum.values(0) < -noise) {
-    detail::fail<NotPositiveDefinite>(
+    fail<NotPositiveDefinite>(
         "covariance is not positive semi-definite: its correlations have the eigenvalue ",
         spectrum.values(0), "; check the entries, or give them to more digits");
   }
   const Index rank = (spectrum.values.array() > noise).count();
   if (rows <= rank)
-    detail::fail("rows is ", rows, ", but a covariance of rank ", rank, " comes from at least ",
-                 rank + 1);
-  detail::require_memory(
-      6 * static_cast<double>(rows) * static_cast<double>(S.rows()) * sizeof(Scalar),
-      detail::default_memory_limit, "a sample of this size", "ask for fewer rows");
+    fail("rows is ", rows, ", but a covariance of rank ", rank, " comes from at least ", rank + 1);
+  return deviations.asDiagonal() * spectrum.vectors.rightCols(rank) *
+         spectrum.values.tail(rank).cwiseSqrt().asDiagonal();
+}
+
+/// Refuses to draw that many rows if they will not fit.
+template <SupportedScalar Scalar>
+void require_sample_memory(Index rows, Index p, std::size_t limit, std::string_view cure) {
+  require_memory(6 * static_cast<double>(rows) * static_cast<double>(p) * sizeof(Scalar), limit,
+                 "drawing a sample of this size", cure);
+}
+
+/// Rows with mean 0 whose sample covariance is root · rootᵀ.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> rows_with_root(const MatrixX<Scalar>& root, Index rows, std::uint64_t seed) {
   // Orthonormal columns that are also orthogonal to a column of ones.
-  MatrixX<Scalar> draws = detail::Random(seed).normal_matrix<Scalar>(rows, rank + 1);
+  const Index rank = root.cols();
+  MatrixX<Scalar> draws = RandomStream(seed).normal_matrix<Scalar>(rows, rank + 1);
   draws.col(0).setOnes();
-  const MatrixX<Scalar> scores = detail::orthonormal_basis(draws, rank + 1).rightCols(rank);
-  const VectorX<Scalar> lengths =
-      (static_cast<Scalar>(rows - 1) * spectrum.values.tail(rank)).cwiseSqrt();
-  return detail::product<Scalar>(scores, lengths.asDiagonal() *
-                                             spectrum.vectors.rightCols(rank).transpose() *
-                                             deviations.asDiagonal());
+  const MatrixX<Scalar> scores = orthonormal_basis(draws, rank + 1).rightCols(rank);
+  return product<Scalar>(scores, std::sqrt(static_cast<Scalar>(rows - 1)) * transposed(root));
+}
+
+}  // namespace detail
+
+/// Rows with mean 0 whose sample covariance (divisor n − 1) is exactly `covariance`.
+///
+/// Gaussian data given their sample covariance have just this distribution. The matrix may be
+/// singular, but its rank must be below `rows`. To estimate from a published covariance, pass
+/// `Observations::from_covariance` to the estimator instead.
+template <MatrixExpression Covariance>
+MatrixX<typename Covariance::Scalar> sample_with_covariance(const Covariance& covariance,
+                                                            Index rows, std::uint64_t seed) {
+  using Scalar = typename Covariance::Scalar;
+  const MatrixX<Scalar> root = detail::sample_covariance_root(
+      detail::checked_covariance<Scalar>(covariance, "covariance"), rows);
+  detail::require_sample_memory<Scalar>(rows, root.rows(), detail::default_memory_limit,
+                                        "ask for fewer rows");
+  return detail::rows_with_root(root, rows, seed);
 }
 
 }  // namespace logcov

@@ -12,7 +12,7 @@ namespace logcov {
 template <CovarianceModel Model>
 MatrixX<typename Model::Scalar> sample(const Model& model, Index rows, std::uint64_t seed) {
   detail::require_non_negative(static_cast<long double>(rows), "rows");
-  detail::Random random(seed);
+  RandomStream random(seed);
   return model.unwhiten(random.normal_matrix<typename Model::Scalar>(rows, model.dimension()));
 }
 

@@ -142,6 +142,14 @@ inline void require_memory(double bytes, std::size_t limit, std::string_view wha
                             ", or raise the memory limit");
 }
 
+/// Refuses a computation that holds `count` p × p matrices at once, if they will not fit.
+template <SupportedScalar Scalar>
+void require_dense_memory(Index p, Index count, std::size_t limit, std::string_view cure) {
+  const auto side = static_cast<double>(p);
+  require_memory(side * side * static_cast<double>(count) * sizeof(Scalar), limit,
+                 concatenate("working with dense ", p, " x ", p, " matrices"), cure);
+}
+
 [[noreturn]] inline void fail_overflow(std::string_view what) {
   fail<NumericalError>(what, " overflows or underflows the scalar type: rescale the variables, ",
                        "shrink the coefficients or use a wider scalar");
@@ -156,8 +164,7 @@ Result representable(Result result, std::string_view what) {
 
 /// A result whose diagonal must be positive has underflowed if it is not.
 template <SupportedScalar Scalar>
-MatrixX<Scalar> representable_positive(MatrixX<Scalar> result,
-                                       std::string_view what = "the matrix exponential") {
+MatrixX<Scalar> representable_positive(MatrixX<Scalar> result, std::string_view what) {
   if (!(result.diagonal().minCoeff() >= std::numeric_limits<Scalar>::min())) fail_overflow(what);
   return representable(std::move(result), what);
 }

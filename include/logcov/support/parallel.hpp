@@ -13,26 +13,6 @@
 
 namespace logcov::detail {
 
-/// While one lives, Eigen's products on this thread stay on it.
-///
-/// Eigen's threaded product rounds differently for each thread count. logcov runs whole tasks in
-/// parallel instead, so its results do not depend on that count.
-class SerialScope {
- public:
-#ifdef _OPENMP
-  SerialScope() : threads_(omp_get_max_threads()) { omp_set_num_threads(1); }
-  ~SerialScope() { omp_set_num_threads(threads_); }
-#else
-  SerialScope() = default;
-  ~SerialScope() = default;
-#endif
-  SerialScope(const SerialScope&) = delete;
-  SerialScope& operator=(const SerialScope&) = delete;
-
- private:
-  [[maybe_unused]] int threads_ = 1;
-};
-
 /// How many tasks `parallel_for` may run at once.
 inline int thread_count() {
 #ifdef _OPENMP
@@ -41,6 +21,33 @@ inline int thread_count() {
   return 1;
 #endif
 }
+
+/// While one lives, parallel work that starts on this thread uses at most `most` threads.
+class ThreadLimit {
+ public:
+  explicit ThreadLimit(Index most) { set(static_cast<int>(std::min<Index>(most, before_))); }
+  ~ThreadLimit() { set(before_); }
+  ThreadLimit(const ThreadLimit&) = delete;
+  ThreadLimit& operator=(const ThreadLimit&) = delete;
+
+ private:
+  static void set([[maybe_unused]] int threads) {
+#ifdef _OPENMP
+    omp_set_num_threads(threads);
+#endif
+  }
+
+  int before_ = thread_count();
+};
+
+/// While one lives, Eigen's products on this thread stay on it.
+///
+/// Eigen's threaded product rounds differently for each thread count. logcov runs whole tasks in
+/// parallel instead, so its results do not depend on that count.
+class SerialScope : ThreadLimit {
+ public:
+  SerialScope() : ThreadLimit(1) {}
+};
 
 /// Runs task(0), …, task(count − 1), in parallel under OpenMP. If tasks throw, later ones are
 /// dropped and the caller gets the exception of the lowest index, as from a serial loop.

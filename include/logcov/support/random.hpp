@@ -6,17 +6,22 @@
 #include <utility>
 #include <vector>
 
-namespace logcov::detail {
+namespace logcov {
 
-/// Draws that depend on the seed alone, unlike the standard library's distributions.
+/// Draws for simulations that depend on the seed alone, unlike the standard library's
+/// distributions, which differ between compilers.
 ///
 /// The generator is SplitMix64 (Steele, Lea and Flood 2014). Each `stream` of a seed starts at an
 /// unrelated point of its cycle, so parallel tasks can be seeded by index.
-class Random {
+///
+///     RandomStream random(seed);
+///     const std::vector<Eigen::Index> rows = random.permutation(X.rows());
+class RandomStream {
  public:
-  explicit Random(std::uint64_t seed, std::uint64_t stream = 0)
+  explicit RandomStream(std::uint64_t seed, std::uint64_t stream = 0)
       : state_(mix(mix(seed + increment) + stream)) {}
 
+  /// 64 uniform bits.
   std::uint64_t bits() { return mix(state_ += increment); }
 
   /// Uniform on [0, 1).
@@ -25,7 +30,10 @@ class Random {
   double uniform(double low, double high) { return low + (high - low) * uniform(); }
 
   /// Uniform on 0, …, count − 1, with a bias below count / 2⁶⁴.
-  Index below(Index count) { return static_cast<Index>(bits() % to_size(count)); }
+  Index below(Index count) {
+    if (count < 1) detail::fail("count is ", count, ": pass at least 1");
+    return static_cast<Index>(bits() % detail::to_size(count));
+  }
 
   /// Exponential with rate 1, and never 0.
   double exponential() { return -std::log((static_cast<double>(bits() >> 12U) + 0.5) * 0x1p-52); }
@@ -41,8 +49,9 @@ class Random {
   }
 
   /// Filled row by row, so that asking for more rows extends a sample.
-  template <SupportedScalar Scalar>
+  template <SupportedScalar Scalar = double>
   MatrixX<Scalar> normal_matrix(Index rows, Index cols) {
+    if (rows < 0 || cols < 0) detail::fail("the size is ", rows, " x ", cols, ": pass 0 or more");
     MatrixX<Scalar> draws(rows, cols);
     for (Index i = 0; i < rows; ++i) {
       for (Index j = 0; j < cols; ++j) draws(i, j) = static_cast<Scalar>(normal());
@@ -50,9 +59,12 @@ class Random {
     return draws;
   }
 
+  /// 0, …, count − 1 in a uniformly random order.
   std::vector<Index> permutation(Index count) {
-    std::vector<Index> order = index_range(count);
-    for (Index i = count - 1; i > 0; --i) std::swap(at(order, i), at(order, below(i + 1)));
+    if (count < 0) detail::fail("count is ", count, ": pass 0 or more");
+    std::vector<Index> order = detail::index_range(count);
+    for (Index i = count - 1; i > 0; --i)
+      std::swap(detail::at(order, i), detail::at(order, below(i + 1)));
     return order;
   }
 
@@ -68,4 +80,4 @@ class Random {
   std::uint64_t state_;
 };
 
-}  // namespace logcov::detail
+}  // namespace logcov

@@ -1,9 +1,10 @@
 #pragma once
 
 #include <algorithm>
-#include <logcov/estimate/baselines/lasso.hpp>
-#include <logcov/estimate/baselines/matrix_covariance.hpp>
-#include <logcov/estimate/penalty_search.hpp>
+#include <logcov/estimate/pipeline/estimate_any.hpp>
+#include <logcov/estimate/screening/extend_entries.hpp>
+#include <logcov/estimate/solvers/lasso.hpp>
+#include <logcov/estimate/solvers/penalty_path.hpp>
 
 namespace logcov {
 namespace detail {
@@ -13,14 +14,12 @@ namespace detail {
 /// It works on correlations, with the units moved into the penalties, so bad scaling does no harm.
 /// W starts feasible and positive definite and stays so, even if the sample covariance is singular.
 template <SupportedScalar Scalar>
-class GraphicalLassoSolver {
+class GraphicalLassoPath final : public PenaltyPath<Scalar> {
  public:
-  GraphicalLassoSolver(const TrainingSet<Scalar>& set, const EstimateOptions& options)
-      : ridge_(options.ridge.value_or(0)),
-        tolerance_(std::max(static_cast<Scalar>(options.tolerance), 16 * epsilon<Scalar>)),
-        max_iterations_(options.max_iterations),
-        weights_(set.variances().cwiseSqrt().cwiseInverse()),
-        S_(set.pilot(ridge_)),
+  GraphicalLassoPath(const Pilot<Scalar>& pilot, const EstimateOptions& options)
+      : PenaltyPath<Scalar>(options),
+        weights_(pilot.moments.variances().cwiseSqrt().cwiseInverse()),
+        S_(pilot.moments.pilot(pilot.ridge)),
         W_(Matrix::Identity(S_.rows(), S_.rows())),
         betas_(Matrix::Zero(S_.rows(), S_.rows())),
         precision_(W_) {
@@ -30,28 +29,32 @@ class GraphicalLassoSolver {
     S_.diagonal().setOnes();
   }
 
-  [[nodiscard]] double largest_penalty() const { return static_cast<double>(largest_); }
-  [[nodiscard]] double ridge() const { return ridge_; }
+ private:
+  using Matrix = MatrixX<Scalar>;
+  using Vector = VectorX<Scalar>;
 
-  [[nodiscard]] MatrixCovariance<Scalar> model() const {
-    return MatrixCovariance<Scalar>::from_precision(
-        Matrix(weights_.asDiagonal() * precision_ * weights_.asDiagonal()));
+  [[nodiscard]] double largest_penalty() const override { return static_cast<double>(largest_); }
+
+  [[nodiscard]] AnyModel<Scalar> model() const override {
+    return AnyModel<Scalar>(MatrixCovariance<Scalar>::from_precision(
+        Matrix(weights_.asDiagonal() * precision_ * weights_.asDiagonal())));
   }
 
-  Convergence solve(double requested) {
+  Convergence solve(double requested, const Limits& limits) override {
+    const Scalar tolerance = std::max(static_cast<Scalar>(limits.tolerance), 16 * epsilon<Scalar>);
     const auto penalty = static_cast<Scalar>(requested);
     if (penalty == 0) cholesky(S_, "without a penalty, the sample covariance");
     // The last solution, drawn towards S, is feasible for the smaller penalty.
     if (penalty < last_) W_ = S_ + penalty / last_ * (W_ - S_);
     last_ = penalty;
-    Scalar target = tolerance_;
+    Scalar target = tolerance;
     Scalar change = 1;
     Index sweeps = 0;
-    while (sweeps < max_iterations_ && target >= epsilon<Scalar>) {
+    while (sweeps < limits.max_iterations && target >= epsilon<Scalar>) {
       ++sweeps;
       change = sweep(std::max(target / 4, std::min<Scalar>(change / 64, Scalar{1} / 1024)));
       if (change > target) continue;
-      if (duality_gap() <= tolerance_) return {true, sweeps};
+      if (duality_gap() <= tolerance) return {true, sweeps};
       target /= 8;
     }
     // Out of iterations: W itself is positive definite, though its inverse is not sparse.
@@ -59,10 +62,6 @@ class GraphicalLassoSolver {
       precision_ = column_gram(lower_inverse(cholesky(W_, "the graphical lasso's iterate")), true);
     return {false, sweeps};
   }
-
- private:
-  using Matrix = MatrixX<Scalar>;
-  using Vector = VectorX<Scalar>;
 
   /// Updates each column in turn, and returns the largest change.
   Scalar sweep(Scalar accuracy) {
@@ -106,9 +105,6 @@ class GraphicalLassoSolver {
     return std::abs(gap) / static_cast<Scalar>(S_.cols());
   }
 
-  double ridge_;
-  Scalar tolerance_;
-  Index max_iterations_;
   Vector weights_;
   Matrix S_;
   Matrix W_;
@@ -119,17 +115,30 @@ class GraphicalLassoSolver {
   Lasso<Scalar> lasso_;
 };
 
+template <SupportedScalar Scalar>
+Estimator<Scalar> graphical_lasso_estimator() {
+  return {.axis = &Setting::penalty,
+          .ridge = RidgeUse::optional,
+          .route = iterative_route<Scalar>,
+          .path =
+              [](const Pilot<Scalar>& pilot, const EstimateOptions& options) {
+                return std::make_unique<GraphicalLassoPath<Scalar>>(pilot, options);
+              },
+          .extend = extend_entries<Scalar>};
+}
+
 }  // namespace detail
 
 /// The graphical lasso: the Θ that minimizes −log det Θ + tr(S Θ) + λ Σ |Θ(i, j)| over i ≠ j.
 ///
 /// λ is `options.penalty`, or is tuned along a warm-started path. The result is always positive
 /// definite; `converged()` says whether its last sweep and duality gap were within the tolerance.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 Fit<MatrixCovariance<typename Data::Scalar>> graphical_lasso(const Data& X,
                                                              const EstimateOptions& options = {}) {
   using Scalar = typename Data::Scalar;
-  return detail::fit_penalized<detail::GraphicalLassoSolver<Scalar>, Scalar>(X, options);
+  return detail::estimate_as<MatrixCovariance<Scalar>>(detail::graphical_lasso_estimator<Scalar>(),
+                                                       X, options);
 }
 
 }  // namespace logcov

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <logcov/basis/coordinates.hpp>
-#include <logcov/linalg/cholesky.hpp>
-#include <logcov/linalg/elimination.hpp>
-#include <logcov/linalg/minres.hpp>
-#include <logcov/linalg/triangular.hpp>
+#include <logcov/linalg/sparse/minres.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
+#include <logcov/linalg/triangular/elimination.hpp>
+#include <logcov/linalg/triangular/inverse_and_root.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
 #include <memory>
 

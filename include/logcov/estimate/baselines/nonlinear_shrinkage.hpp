@@ -21,14 +21,12 @@ inline std::complex<double> epanechnikov_transform(double x) {
 }
 
 template <SupportedScalar Scalar>
-Fit<SpectralCovariance<Scalar>> shrink_nonlinearly(const MatrixX<Scalar>& X,
-                                                   const EstimateOptions& options) {
-  const TrainingSet<Scalar> set = spectral_set(X, options);
-  const Index n = set.rows() - 1;
+Solution<Scalar> shrink_nonlinearly(const Moments<Scalar>& moments) {
+  const Index n = moments.rows() - 1;
   if (n < 12)
-    fail("X has ", set.rows(),
+    fail("X has ", moments.rows(),
          " rows, too few for nonlinear shrinkage: pass at least 13, or use ledoit_wolf");
-  const SampleSpectrum<Scalar> spectrum(set, false);
+  const SampleSpectrum<Scalar> spectrum(moments, false);
   const VectorX<Scalar>& values = spectrum.values();
   if (!(values.minCoeff() > 0)) {
     fail<NotPositiveDefinite>(
@@ -45,9 +43,9 @@ Fit<SpectralCovariance<Scalar>> shrink_nonlinearly(const MatrixX<Scalar>& X,
     }
     return sum / static_cast<double>(values.size());
   };
-  const bool singular = values.size() < set.dimension();
+  const bool singular = values.size() < moments.dimension();
   const double ratio =
-      static_cast<double>(set.dimension()) / static_cast<double>(singular ? values.size() : n);
+      static_cast<double>(moments.dimension()) / static_cast<double>(singular ? values.size() : n);
   VectorX<Scalar> shrunk = values;
   for (Scalar& value : shrunk) {
     const std::complex<double> scaled =
@@ -55,7 +53,12 @@ Fit<SpectralCovariance<Scalar>> shrink_nonlinearly(const MatrixX<Scalar>& X,
     value /= static_cast<Scalar>(std::norm(singular ? scaled : 1 - ratio - ratio * scaled));
   }
   const auto rest = static_cast<Scalar>(singular ? 1 / ((ratio - 1) * transform(0).real()) : 0);
-  return make_fit(spectrum.with_values(std::move(shrunk), rest), set, {}, options);
+  return {spectrum.with_values(std::move(shrunk), rest), {}};
+}
+
+template <SupportedScalar Scalar>
+Estimator<Scalar> nonlinear_shrinkage_estimator() {
+  return closed_form_estimator<Scalar, shrink_nonlinearly<Scalar>>();
 }
 
 }  // namespace detail
@@ -63,10 +66,12 @@ Fit<SpectralCovariance<Scalar>> shrink_nonlinearly(const MatrixX<Scalar>& X,
 /// The analytical nonlinear shrinkage of Ledoit and Wolf (2020): each sample eigenvalue moves by
 /// its own amount, from a kernel estimate of their density. It needs 13 rows, and has nothing to
 /// tune.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 Fit<SpectralCovariance<typename Data::Scalar>> nonlinear_shrinkage(
     const Data& X, const EstimateOptions& options = {}) {
-  return detail::shrink_nonlinearly<typename Data::Scalar>(X, options);
+  using Scalar = typename Data::Scalar;
+  return detail::estimate_as<SpectralCovariance<Scalar>>(
+      detail::nonlinear_shrinkage_estimator<Scalar>(), X, options);
 }
 
 }  // namespace logcov

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/linalg/symmetric_eigen.hpp>
+#include <logcov/linalg/spectral/symmetric_eigen.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
 
 namespace logcov {
@@ -32,9 +32,12 @@ class SpectralCovariance : public detail::GaussianOperations<SpectralCovariance<
     }
   }
 
-  [[nodiscard]] const VectorX<Scalar>& deviations() const { return deviations_; }
-  [[nodiscard]] const MatrixX<Scalar>& vectors() const { return vectors_; }
-  [[nodiscard]] const VectorX<Scalar>& values() const { return values_; }
+  [[nodiscard]] const VectorX<Scalar>& deviations() const& { return deviations_; }
+  [[nodiscard]] VectorX<Scalar> deviations() const&& { return deviations_; }
+  [[nodiscard]] const MatrixX<Scalar>& vectors() const& { return vectors_; }
+  [[nodiscard]] MatrixX<Scalar> vectors() const&& { return vectors_; }
+  [[nodiscard]] const VectorX<Scalar>& values() const& { return values_; }
+  [[nodiscard]] VectorX<Scalar> values() const&& { return values_; }
   [[nodiscard]] Scalar rest() const { return rest_; }
   [[nodiscard]] Index dimension() const { return deviations_.size(); }
 

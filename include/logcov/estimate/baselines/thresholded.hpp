@@ -1,50 +1,48 @@
 #pragma once
 
-#include <logcov/estimate/baselines/matrix_covariance.hpp>
 #include <logcov/estimate/estimate.hpp>
+#include <logcov/estimate/screening/extend_entries.hpp>
 
 namespace logcov {
 namespace detail {
 
 /// The entries of a pilot, or of its inverse, to be thresholded as they stand.
 template <SupportedScalar Scalar>
-class EntryPath {
+class EntryPath final : public Path<Scalar> {
  public:
-  using Candidate = MatrixCovariance<Scalar>;
+  EntryPath(const Pilot<Scalar>& pilot, bool inverse)
+      : inverse_(inverse), entries_(make_entries(pilot)) {}
 
-  EntryPath(const TrainingSet<Scalar>& set, double ridge, const EstimateOptions& options,
-            bool inverse)
-      : inverse_(inverse), entries_(make_entries(set, ridge, options)) {}
-
-  [[nodiscard]] Scalar floor() const { return floor_; }
-  [[nodiscard]] bool has_blocks() const { return false; }
-  [[nodiscard]] std::vector<Scalar> magnitudes() const { return entries_.edge_magnitudes(); }
-  [[nodiscard]] Scalar threshold_for(Index edges) const {
-    return std::max(floor_, budget_threshold(magnitudes(), edges));
+  [[nodiscard]] Solution<Scalar> at(const Setting& setting, Effort /*effort*/) override {
+    const Coordinates<Scalar> kept = thresholded(entries_, static_cast<Scalar>(setting.threshold),
+                                                 setting.rule, ThresholdDiagonal::no);
+    return {AnyModel<Scalar>(Access::make<MatrixCovariance<Scalar>>(kept, inverse_)), setting};
   }
 
-  [[nodiscard]] Candidate at(const Setting& setting, Effort /*effort*/) const {
-    return Access::make<Candidate>(thresholded(entries_, static_cast<Scalar>(setting.threshold),
-                                               setting.rule, ThresholdDiagonal::no),
-                                   inverse_);
+  [[nodiscard]] Scalar floor() const override { return floor_; }
+  [[nodiscard]] std::vector<Scalar> edge_magnitudes() const override {
+    return entries_.edge_magnitudes();
+  }
+  [[nodiscard]] Range range(Axis /*axis*/) const override {
+    return threshold_range(edge_magnitudes(), floor_);
   }
 
  private:
-  Coordinates<Scalar> make_entries(const TrainingSet<Scalar>& set, double ridge,
-                                   const EstimateOptions& options) {
-    const Index p = set.dimension();
-    if (!set.is_wide()) {
+  Coordinates<Scalar> make_entries(const Pilot<Scalar>& pilot) {
+    const Moments<Scalar>& moments = pilot.moments;
+    const Index p = moments.dimension();
+    if (!moments.is_wide()) {
       return Coordinates<Scalar>::project(
-          Basis::symmetric(p), inverse_
-                                   ? column_gram(lower_inverse(set.pilot_root(ridge).columns), true)
-                                   : set.pilot(ridge));
+          Basis::symmetric(p),
+          inverse_ ? column_gram(lower_inverse(moments.pilot_root(pilot.ridge).columns), true)
+                   : moments.pilot(pilot.ridge));
     }
-    const MatrixX<Scalar>& z = set.root().columns;
+    const MatrixX<Scalar>& z = moments.root().columns;
     const MatrixX<Scalar> core =
-        MatrixX<Scalar>::Identity(z.cols(), z.cols()) / static_cast<Scalar>(1 + ridge);
+        MatrixX<Scalar>::Identity(z.cols(), z.cols()) / static_cast<Scalar>(1 + pilot.ridge);
     Selection<Scalar> kept =
-        select_low_rank<Scalar>(z, {{VectorX<Scalar>::Ones(p), core}}, wide_keep(p, options));
-    kept.diagonal = set.variances();
+        select_low_rank<Scalar>(z, {{VectorX<Scalar>::Ones(p), core}}, pilot.keep);
+    kept.diagonal = moments.variances();
     floor_ = kept.floor;
     return with_diagonal_entries(Basis::symmetric(p), kept);
   }
@@ -54,52 +52,48 @@ class EntryPath {
   Coordinates<Scalar> entries_;
 };
 
+/// Thresholding of the pilot's entries or, if `Inverse`, of its inverse's.
+template <SupportedScalar Scalar, bool Inverse>
+Estimator<Scalar> entry_estimator() {
+  return {.axis = &Setting::threshold,
+          .ridge = RidgeUse::tuned,
+          .route =
+              [](const Workload& work, const EstimateOptions& options) {
+                return thresholding_route<Scalar>(
+                    Inverse ? "the inverse of the pilot is formed whole" : nullptr, work, options);
+              },
+          .path =
+              [](const Pilot<Scalar>& pilot, const EstimateOptions&) {
+                return std::make_unique<EntryPath<Scalar>>(pilot, Inverse);
+              },
+          .extend = extend_entries<Scalar>};
+}
+
+/// What `ThresholdPath<MatrixCovariance<>>` runs.
 template <SupportedScalar Scalar>
-struct Thresholding<MatrixCovariance<Scalar>> {
-  using Path = EntryPath<Scalar>;
-
-  static bool is_wide(Index n, Index p, const EstimateOptions& options) {
-    return takes_wide_route<Scalar>(nullptr, n, p, options);
-  }
-
-  static Path path(const TrainingSet<Scalar>& set, double ridge, const EstimateOptions& options) {
-    return {set, ridge, options, false};
-  }
-
-  static MatrixCovariance<Scalar> model(const MatrixCovariance<Scalar>& candidate) {
-    return candidate;
-  }
-};
-
-template <SupportedScalar Scalar>
-Fit<MatrixCovariance<Scalar>> threshold_inverse(const MatrixX<Scalar>& X,
-                                                const EstimateOptions& options) {
-  require_data(X, options);
-  const bool wide = takes_wide_route<Scalar>("the inverse of the pilot is formed whole", X.rows(),
-                                             X.cols(), options);
-  return fit_thresholded<MatrixCovariance<Scalar>, EntryPath<Scalar>, Scalar>(
-      X, options, wide,
-      [](const TrainingSet<Scalar>& set, double ridge, const EstimateOptions& settled) {
-        return EntryPath<Scalar>(set, ridge, settled, true);
-      },
-      Thresholding<MatrixCovariance<Scalar>>::model);
+Estimator<Scalar> thresholding_estimator(ScaleTag<MatrixCovariance<Scalar>> /*scale*/) {
+  return entry_estimator<Scalar, false>();
 }
 
 }  // namespace detail
 
 /// The pilot with its small entries off the diagonal set to 0 (Bickel and Levina 2008), tuned as
 /// `estimate` is. The result can be indefinite: see `is_positive_definite()`.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 Fit<MatrixCovariance<typename Data::Scalar>> thresholded_covariance(
     const Data& X, const EstimateOptions& options = {}) {
-  return detail::estimate_thresholded<MatrixCovariance<typename Data::Scalar>>(X, options);
+  using Scalar = typename Data::Scalar;
+  return detail::estimate_as<MatrixCovariance<Scalar>>(detail::entry_estimator<Scalar, false>(), X,
+                                                       options);
 }
 
 /// The same for the inverse of the pilot.
-template <MatrixExpression Data>
+template <EstimatorInput Data>
 Fit<MatrixCovariance<typename Data::Scalar>> thresholded_precision(
     const Data& X, const EstimateOptions& options = {}) {
-  return detail::threshold_inverse<typename Data::Scalar>(X, options);
+  using Scalar = typename Data::Scalar;
+  return detail::estimate_as<MatrixCovariance<Scalar>>(detail::entry_estimator<Scalar, true>(), X,
+                                                       options);
 }
 
 }  // namespace logcov

@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 #include <functional>
-#include <logcov/linalg/gauss_legendre.hpp>
+#include <logcov/linalg/triangular/gauss_legendre.hpp>
 #include <logcov/support/checks.hpp>
 #include <vector>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/linalg/products.hpp>
+#include <logcov/linalg/tiles/products.hpp>
 #include <logcov/linalg/wide/selection.hpp>
 #include <vector>
 
@@ -38,8 +38,8 @@ template <SupportedScalar Scalar>
 Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
                                   const std::vector<LowRankTerm<Scalar>>& terms, const Keep& keep) {
   const Index p = z.rows();
-  Workspace<Scalar> stored(1, p, z.cols());
-  const Panel<Scalar> left = stored[0];
+  const Buffer<Scalar> stored(p, z.cols());
+  const Panel<Scalar> left = stored.panel();
   left.load(z);
   LowerPanels<Scalar> panels;
   for (Index first = 0; first < p; first += panel_width) panels.starts.push_back(first);
@@ -48,16 +48,16 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
     const Index first = k * panel_width;
     const Index width = std::min(panel_width, p - first);
     MatrixX<Scalar> sum = MatrixX<Scalar>::Zero(p - first, width);
-    Workspace<Scalar> right(1, z.cols(), width);
-    Workspace<Scalar> square(1, panel_width, width);
+    const Buffer<Scalar> right(z.cols(), width);
+    const Buffer<Scalar> square(panel_width, width);
     for (const auto& [scales, core] : terms) {
-      right[0].load(product<Scalar>(core, z.middleRows(first, width).transpose() *
-                                              scales.segment(first, width).asDiagonal()));
+      right.panel().load(product<Scalar>(core, z.middleRows(first, width).transpose() *
+                                                   scales.segment(first, width).asDiagonal()));
       for (Index top = first; top < p; top += panel_width) {
         const Index height = std::min(panel_width, p - top);
-        const Panel<Scalar> part = square[0].block(0, 0, padded(height), padded(width));
+        const Panel<Scalar> part = square.corner(height, width);
         set_zero(part);
-        multiply_add<Scalar>(part, left.block(top, 0, part.rows, left.cols), right[0], 1);
+        multiply_add<Scalar>(part, left.block(top, 0, part.rows, left.cols), right.panel(), 1);
         sum.middleRows(top - first, height) +=
             scales.segment(top, height).asDiagonal() * part.matrix().topLeftCorner(height, width);
       }

@@ -1,22 +1,11 @@
 #pragma once
 
-#include <logcov/linalg/eigenvector_alignment.hpp>
-#include <logcov/linalg/rotation_log.hpp>
+#include <logcov/linalg/spectral/eigenvector_alignment.hpp>
+#include <logcov/linalg/spectral/leading_spectrum.hpp>
+#include <logcov/linalg/spectral/rotation_log.hpp>
 #include <logcov/linalg/wide/symmetric_log.hpp>
 
 namespace logcov::detail {
-
-/// The eigenvectors of Z Zᵀ whose eigenvalues are more than rounding, in increasing order.
-template <SupportedScalar Scalar>
-Spectrum<Scalar> leading_spectrum(const MatrixX<Scalar>& z) {
-  const Spectrum<Scalar> small = symmetric_eigen(column_gram(z));
-  const Index rank =
-      (small.values.array() > 64 * epsilon<Scalar> * small.values.maxCoeff()).count();
-  // The QR decomposition restores the orthogonality that small eigenvalues lose.
-  const MatrixX<Scalar> images =
-      product<Scalar>(z, small.vectors.rightCols(rank).rowwise().reverse());
-  return {small.values.tail(rank), orthonormal_basis(images, rank).rowwise().reverse()};
-}
 
 /// The axes of the leading eigenvectors when the null space takes all the others: the assignment of
 /// `nearest_axes`, without that space's basis.

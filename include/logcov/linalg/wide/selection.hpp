@@ -47,6 +47,21 @@ Scalar budget_threshold(std::vector<Scalar> magnitudes, Index budget) {
   return at(magnitudes, budget);
 }
 
+/// A threshold of at least `floor` for that budget which rounding cannot decide: magnitudes that
+/// tie with the largest one removed are removed too.
+template <SupportedScalar Scalar>
+Scalar untied_threshold(const std::vector<Scalar>& magnitudes, Index budget, Scalar floor) {
+  Scalar threshold = std::max(floor, budget_threshold(magnitudes, budget));
+  if (threshold == 0 || magnitudes.empty()) return threshold;
+  const Scalar largest = *std::max_element(magnitudes.begin(), magnitudes.end());
+  const Scalar tied =
+      threshold * (1 + rounding_tolerance<Scalar>()) + 64 * epsilon<Scalar> * largest;
+  for (const Scalar size : magnitudes) {
+    if (size <= tied) threshold = std::max(threshold, size);
+  }
+  return threshold;
+}
+
 template <SupportedScalar Scalar>
 struct Selection {
   Entries<Scalar> entries;  ///< Every entry below the diagonal that exceeds `floor`, in any order.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/linalg/triangular.hpp>
+#include <logcov/linalg/triangular/inverse_and_root.hpp>
 #include <logcov/linalg/wide/log_quadrature.hpp>
 #include <logcov/linalg/wide/low_rank.hpp>
 #include <logcov/support/random.hpp>
@@ -19,12 +19,12 @@ class Semiseparable {
   /// Appends a slab of b variables: `square` is b × b, `left` b × r and `right` r × b.
   void append(const Matrix& square, const Matrix& left, const Matrix& right) {
     const Index size = square.rows();
-    Slab slab{
-        size_, size, {1, size, size, Shape::lower}, {1, size, left.cols()}, {1, left.cols(), size}};
-    slab.square[0].load(square);
-    for (Index j = size; j < padded(size); ++j) slab.square[0](j, j) = 1;
-    slab.left[0].load(left);
-    slab.right[0].load(right);
+    const Index rank = left.cols();
+    Slab slab{size_, size, {size, size, Shape::lower}, {size, rank}, {rank, size}};
+    slab.square.panel().load(square);
+    for (Index j = size; j < padded(size); ++j) slab.square.panel()(j, j) = 1;
+    slab.left.panel().load(left);
+    slab.right.panel().load(right);
     slabs_.push_back(std::move(slab));
     size_ += size;
   }
@@ -67,13 +67,13 @@ class Semiseparable {
   struct Slab {
     Index first;
     Index size;
-    mutable Workspace<Scalar> square;  // mutable only because a panel is a writable view
-    mutable Workspace<Scalar> left;
-    mutable Workspace<Scalar> right;
+    Buffer<Scalar> square;
+    Buffer<Scalar> left;
+    Buffer<Scalar> right;
   };
 
   [[nodiscard]] std::vector<LogNode<Scalar>> quadrature_rule() const {
-    const auto probes = Random(0).normal_matrix<Scalar>(size_, tile);
+    const auto probes = RandomStream(0).normal_matrix<Scalar>(size_, tile);
     const auto apply_term = [&](const LogNode<Scalar>& node) {
       Matrix term = node.weight / node.t * probes;
       subtract_resolvents(term, {&node, 1}, 0, probes);
@@ -89,32 +89,36 @@ class Semiseparable {
                            const Matrix& b) const {
     Index tallest = 0;
     for (const Slab& slab : slabs_) tallest = std::max(tallest, slab.size);
-    Workspace<Scalar> squares(2, tallest, tallest, Shape::lower);
-    Workspace<Scalar> strips(3, tallest, b.cols());
-    // For each node, Σ right_J · x_J over the slabs so far.
-    Workspace<Scalar> states(std::ssize(nodes), slabs_[0].left[0].cols, b.cols());
-    for (Index n = 0; n < std::ssize(nodes); ++n) set_zero(states[n]);
+    const Index rank = slabs_.front().left.panel().cols;
+    const Buffer<Scalar> shifted_squares(tallest, tallest, Shape::lower);
+    const Buffer<Scalar> inverses(tallest, tallest, Shape::lower);
+    const Buffer<Scalar> right_sides(tallest, b.cols());
+    const Buffer<Scalar> solutions(tallest, b.cols());
+    const Buffer<Scalar> totals(tallest, b.cols());
+    // For each node, Σ right_J · solution_J over the slabs so far.
+    Workspace<Scalar> carried(std::ssize(nodes), rank, b.cols());
+    for (Index n = 0; n < std::ssize(nodes); ++n) set_zero(carried[n]);
     for (std::size_t s = start; s < slabs_.size(); ++s) {
       const Slab& slab = slabs_[s];
       const Index top = slab.first - slabs_[start].first;
-      const Index side = padded(slab.size);
-      const Panel<Scalar> inverse = squares[0].block(0, 0, side, side);
-      const Panel<Scalar> rest = strips[0].block(0, 0, side, states[0].cols);
-      const Panel<Scalar> x = strips[1].block(0, 0, side, rest.cols);
-      const Panel<Scalar> total = strips[2].block(0, 0, side, rest.cols);
+      const Panel<Scalar> shifted_square = shifted_squares.corner(slab.size, slab.size);
+      const Panel<Scalar> inverse = inverses.corner(slab.size, slab.size);
+      const Panel<Scalar> right_side = right_sides.corner(slab.size, b.cols());
+      const Panel<Scalar> solution = solutions.corner(slab.size, b.cols());
+      const Panel<Scalar> total = totals.corner(slab.size, b.cols());
       set_zero(total);
       for (Index n = 0; n < std::ssize(nodes); ++n) {
+        // Solve ((1 − t) I + t · square) · solution = b − t · left · carried on this slab.
         const LogNode<Scalar>& node = at(nodes, n);
-        shifted_inverse(inverse, squares[1].block(0, 0, side, side), slab.square[0], node.t,
-                        node.rest);
-        set_zero(rest);
+        shifted_inverse(inverse, shifted_square, slab.square.panel(), node.t, node.rest);
+        set_zero(right_side);
         for (Index j = 0; j < b.cols() && top < b.rows(); ++j)
-          std::copy_n(&b(top, j), slab.size, &rest(0, j));
-        multiply_add<Scalar>(rest, slab.left[0], states[n], -node.t);
-        set_zero(x);
-        multiply_add<Scalar>(x, inverse, rest, 1);
-        multiply_add<Scalar>(states[n], slab.right[0], x, 1);
-        combine<Scalar>(total, {{1, total}, {node.weight / node.t, x}});
+          std::copy_n(&b(top, j), slab.size, &right_side(0, j));
+        multiply_add<Scalar>(right_side, slab.left.panel(), carried[n], -node.t);
+        set_zero(solution);
+        multiply_add<Scalar>(solution, inverse, right_side, 1);
+        multiply_add<Scalar>(carried[n], slab.right.panel(), solution, 1);
+        combine<Scalar>(total, {{1, total}, {node.weight / node.t, solution}});
       }
       for (Index j = 0; j < b.cols(); ++j) {
         for (Index i = 0; i < slab.size; ++i) sum(top + i, j) -= total(i, j);

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/linalg/cholesky.hpp>
-#include <logcov/linalg/symmetric_eigen.hpp>
-#include <logcov/linalg/triangular.hpp>
+#include <logcov/linalg/spectral/symmetric_eigen.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
+#include <logcov/linalg/triangular/inverse_and_root.hpp>
 #include <logcov/linalg/wide/log_quadrature.hpp>
 #include <logcov/linalg/wide/low_rank.hpp>
 #include <logcov/support/random.hpp>
@@ -36,7 +36,7 @@ std::vector<LowRankTerm<Scalar>> woodbury_terms(const MatrixX<Scalar>& z,
     const MatrixX<Scalar> root = lower_inverse(cholesky(capacitance, "the pilot"));
     return LowRankTerm<Scalar>{scales, node.weight * centre * column_gram(root, true)};
   };
-  const auto probes = Random(0).normal_matrix<Scalar>(z.rows(), tile);
+  const auto probes = RandomStream(0).normal_matrix<Scalar>(z.rows(), tile);
   const auto apply_term = [&](const LogNode<Scalar>& node) -> MatrixX<Scalar> {
     const auto [scales, core] = make_term(node);
     const MatrixX<Scalar> reduced = transposed_product<Scalar>(z, scales.asDiagonal() * probes);

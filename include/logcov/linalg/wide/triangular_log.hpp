@@ -1,7 +1,7 @@
 #pragma once
 
 #include <logcov/basis/blocks.hpp>
-#include <logcov/linalg/cholesky.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
 #include <logcov/linalg/wide/semiseparable.hpp>
 #include <vector>
 

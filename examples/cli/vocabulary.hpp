@@ -1,0 +1,35 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <string_view>
+
+// The program's words for the library's enums, in the order of their values. Flags, summaries and
+// model files all use these.
+
+namespace logcov::app {
+
+inline constexpr auto rule_names = std::to_array<std::string_view>({"hard", "soft", "scad"});
+
+inline constexpr auto notice_names = std::to_array<std::string_view>(
+    {"outlier", "linear_relation", "leading_variance", "search_edge", "tied_edges", "not_converged",
+     "not_positive_definite", "local_maximum", "small_class"});
+
+template <class Enum, std::size_t Count>
+requires std::is_enum_v<Enum> std::string name_of(
+    Enum value, const std::array<std::string_view, Count>& names) {
+  return std::string(names.at(static_cast<std::size_t>(value)));
+}
+
+/// The value of this name, if it is one of `names`.
+template <class Enum, std::size_t Count>
+requires std::is_enum_v<Enum> std::optional<Enum> value_of(
+    std::string_view name, const std::array<std::string_view, Count>& names) {
+  for (std::size_t k = 0; k < Count; ++k) {
+    if (names[k] == name) return static_cast<Enum>(k);
+  }
+  return {};
+}
+
+}  // namespace logcov::app

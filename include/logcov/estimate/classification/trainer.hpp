@@ -1,0 +1,168 @@
+#pragma once
+
+#include <functional>
+#include <logcov/estimate/classification/linear_rule.hpp>
+#include <logcov/estimate/classification/options.hpp>
+#include <logcov/estimate/thresholding/threshold_fits.hpp>
+#include <mutex>
+#include <vector>
+
+namespace logcov::detail {
+
+/// A trained discriminant, whatever the class of its model.
+template <SupportedScalar Scalar>
+struct Trained {
+  AnyFit<Scalar> fit;
+  MatrixX<Scalar> means;
+  VectorX<Scalar> priors;
+  std::vector<TuningPoint> curve;
+  LinearRule<Scalar> rule;
+};
+
+/// Labelled rows, and the ways to make a discriminant of them.
+template <SupportedScalar Scalar>
+class Trainer {
+ public:
+  using MakeFits = std::function<ThresholdFits<Scalar>(const Pooled<Scalar>&)>;
+
+  /// The arguments must outlive it.
+  Trainer(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
+          const DiscriminantOptions& options)
+      : X_(X), labels_(labels), options_(options) {
+    require_finite(X, "X");
+    classes_ = count_classes(labels, X.rows());
+    require_valid(options, classes_);
+    pooled_ = pool(X, labels, index_range(X.rows()), classes_);
+    priors_ = pooled_.shares;
+    for (Index k = 0; k < std::ssize(options.priors); ++k)
+      priors_(k) = static_cast<Scalar>(at(options.priors, k));
+    priors_ /= priors_.sum();
+  }
+
+  [[nodiscard]] const Pooled<Scalar>& pooled() const { return pooled_; }
+
+  /// With this fit of the pooled residuals.
+  [[nodiscard]] Trained<Scalar> with_fit(const AnyFit<Scalar>& fit) const {
+    return {fit, pooled_.means, priors_, {}, {fit, pooled_, priors_}};
+  }
+
+  /// At the threshold with the least validation error, and of equals the largest.
+  [[nodiscard]] Trained<Scalar> with_tuned_threshold(const MakeFits& make_fits) const {
+    const ThresholdFits<Scalar> fits = make_fits(pooled_);
+    const Line line{&Setting::threshold,
+                    settings_along(&Setting::threshold, fits.thresholds(options_.thresholds), {})};
+    const std::vector<TuningPoint> curve =
+        validation_errors(line.settings, make_fits, fits.tasks());
+    LineSearch search(line, every_place(line), loss_slack<double>);
+    for (Index place = 0; place < search.size(); ++place) search.record(place, at(curve, place));
+    if (std::isinf(least_loss(curve)))
+      fail<NotPositiveDefinite>(
+          "no threshold gave a usable fit on every split: give a larger ridge");
+
+    std::vector<Notice> notices;
+    for (std::optional<Notice> notice : {search_edge_notice(search), small_class_notice()}) {
+      if (notice) notices.push_back(std::move(*notice));
+    }
+    Trained<Scalar> trained = with_fit(fits.at(search.value(search.best()), notices));
+    trained.curve = curve;
+    return trained;
+  }
+
+  /// With one of the library's estimators. A thresholding one has its ridge by the default rule.
+  [[nodiscard]] Trained<Scalar> with_estimator(const Estimator<Scalar>& estimator,
+                                               EstimateOptions options, const Names& names) const {
+    const auto residuals = [&names](const Pooled<Scalar>& pooled) {
+      return dataset_of(residual_observations(pooled, names));
+    };
+    if (estimator.axis != &Setting::threshold)
+      return with_fit(estimate_any(estimator, residuals(pooled_), options));
+    // With rows enough, each split applies the rule itself, since it may be collinear alone.
+    const double ridge = default_ridge(X_.rows(), X_.cols(), RowsUsed::some);
+    if (!options.ridge && ridge > 0) options.ridge = ridge;
+    const MakeFits make_fits = [&](const Pooled<Scalar>& pooled) {
+      return ThresholdFits<Scalar>(estimator, residuals(pooled), options);
+    };
+    if (is_axis_open(estimator, options)) return with_tuned_threshold(make_fits);
+    const ThresholdFits<Scalar> fits = make_fits(pooled_);
+    return with_fit(fits.at(options.edges ? fits.threshold_for(*options.edges)
+                                          : options.threshold.value_or(0)));
+  }
+
+ private:
+  /// In each split, the means, scales and path come from the training rows alone.
+  [[nodiscard]] std::vector<TuningPoint> validation_errors(const std::vector<Setting>& settings,
+                                                           const MakeFits& make_fits,
+                                                           Index tasks) const {
+    std::vector<std::vector<double>> errors(settings.size(),
+                                            std::vector<double>(to_size(options_.splits)));
+    std::mutex mutex;
+    double done = 0;
+    const ThreadLimit limit(tasks);
+    parallel_for(options_.splits, [&](Index k) {
+      const Split split = stratified_split(labels_, classes_, options_.validation_fraction,
+                                           RandomStream(options_.seed, to_size(k)));
+      const Pooled<Scalar> pooled = pool(X_, labels_, split.training, classes_);
+      const MatrixX<Scalar> held_out = gather(X_, split.held_out, index_range(X_.cols()));
+      const ThresholdFits<Scalar> fits = make_fits(pooled);
+      for (std::size_t j = 0; j < settings.size(); ++j) {
+        try {
+          const LinearRule<Scalar> rule(
+              fits.at(std::max(settings[j].threshold, fits.least_threshold())), pooled, priors_);
+          at(errors[j], k) = weighted_error(rule.predict(held_out), split.held_out);
+        } catch (const NotPositiveDefinite&) {
+          at(errors[j], k) = infinity<double>;  // singular at this threshold
+        }
+      }
+      const std::scoped_lock lock(mutex);
+      if (options_.progress) options_.progress(++done / static_cast<double>(options_.splits + 1));
+    });
+    std::vector<TuningPoint> curve;
+    for (std::size_t j = 0; j < settings.size(); ++j)
+      curve.push_back(tuning_point(settings[j], errors[j]));
+    return curve;
+  }
+
+  /// The mean of the classes' error rates on these rows, weighted by their priors.
+  [[nodiscard]] double weighted_error(const std::vector<Index>& guesses,
+                                      const std::vector<Index>& rows) const {
+    std::vector<double> tested(to_size(classes_));
+    std::vector<double> wrong(to_size(classes_));
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      const Index label = at(labels_, rows[i]);
+      at(tested, label) += 1;
+      at(wrong, label) += guesses[i] == label ? 0 : 1;
+    }
+    double error = 0;
+    double weight = 0;
+    for (Index k = 0; k < classes_; ++k) {
+      if (at(tested, k) == 0) continue;
+      error += static_cast<double>(priors_(k)) * at(wrong, k) / at(tested, k);
+      weight += static_cast<double>(priors_(k));
+    }
+    return error / weight;
+  }
+
+  [[nodiscard]] std::optional<Notice> small_class_notice() const {
+    std::vector<double> single;
+    for (Index k = 0; k < classes_; ++k) {
+      if (std::count(labels_.begin(), labels_.end(), k) == 1)
+        single.push_back(static_cast<double>(k));
+    }
+    if (single.empty()) return {};
+    const std::string listed =
+        in_words(std::ssize(single), 8, [&single](Index k) { return concatenate(at(single, k)); });
+    return Notice{.kind = NoticeKind::small_class,
+                  .cause = "tuning could not test the classes that have a single row: " + listed,
+                  .cure = "give each class more rows, or merge it with another",
+                  .values = single};
+  }
+
+  const MatrixX<Scalar>& X_;
+  const std::vector<Index>& labels_;
+  const DiscriminantOptions& options_;
+  Index classes_ = 0;
+  Pooled<Scalar> pooled_;
+  VectorX<Scalar> priors_;
+};
+
+}  // namespace logcov::detail

@@ -1,0 +1,148 @@
+#pragma once
+
+#include <cmath>
+#include <logcov/estimate/data/dataset.hpp>
+#include <logcov/estimate/data/frame.hpp>
+#include <logcov/linalg/wide/low_rank.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The data, or some of their rows, centred, scaled and ordered, as their sample covariance S.
+/// Estimators see the data through this alone.
+template <SupportedScalar Scalar>
+class Moments {
+ public:
+  using Matrix = MatrixX<Scalar>;
+  using Vector = VectorX<Scalar>;
+
+  /// Of these `rows`, or of all if none is listed. The options give the order and the scaling.
+  /// `wide` moments keep a root of S and never form it.
+  Moments(const Dataset<Scalar>& data, const EstimateOptions& options, bool wide,
+          const std::vector<Index>& rows = {})
+      : rows_(rows.empty() ? data.rows() : std::ssize(rows)),
+        has_rows_(data.has_rows()),
+        frame_{Vector::Zero(data.cols()), Vector::Ones(data.cols()),
+               options.order.empty() ? index_range(data.cols()) : options.order},
+        variances_(Vector::Ones(data.cols())),
+        root_{{}, Vector::Zero(data.cols())} {
+    for (const Index column : frame_.order) sources_.push_back(data.source(column));
+    if (has_rows_) {
+      take_rows(data, rows.empty() ? index_range(rows_) : rows, options.standardize, wide);
+    } else {
+      take_covariance(data, options.standardize, wide);
+    }
+    if (!wide) covariance_.diagonal() = variances_;
+  }
+
+  [[nodiscard]] Index rows() const { return rows_; }
+  [[nodiscard]] Index dimension() const { return variances_.size(); }
+  [[nodiscard]] bool is_wide() const { return covariance_.size() == 0; }
+  [[nodiscard]] const Frame<Scalar>& frame() const { return frame_; }
+  [[nodiscard]] const Vector& variances() const { return variances_; }
+
+  /// The caller's column of model variable k.
+  [[nodiscard]] Index source(Index k) const { return at(sources_, k); }
+
+  /// Whether the columns of `root()` are the rows of the data, over √(n − 1).
+  [[nodiscard]] bool has_rows() const { return has_rows_; }
+
+  /// S of wide moments. The diagonal part holds the columns that are constant in these rows.
+  [[nodiscard]] const Root<Scalar>& root() const { return root_; }
+
+  /// S of moments that are not wide.
+  [[nodiscard]] const Matrix& covariance() const { return covariance_; }
+
+  /// S scaled to a unit diagonal. This forms the matrix, even of wide moments.
+  [[nodiscard]] Matrix correlations() const {
+    const Vector weights = variances_.cwiseSqrt().cwiseInverse();
+    Matrix scaled = is_wide() ? root_.matrix() : covariance_;
+    for (Index j = 0; j < scaled.cols(); ++j) scaled.col(j).array() *= weights.array() * weights(j);
+    scaled.diagonal().setOnes();
+    return scaled;
+  }
+
+  /// S v.
+  [[nodiscard]] Vector times(const Vector& v) const {
+    if (!is_wide()) return product<Scalar>(covariance_, v);
+    return product(root_.columns, transposed_product<Scalar>(root_.columns, v)) +
+           root_.extra.cwiseProduct(v);
+  }
+
+  /// (S + ridge · diag S) / (1 + ridge), of moments that are not wide.
+  [[nodiscard]] Matrix pilot(double ridge) const {
+    Matrix ridged = covariance_ / static_cast<Scalar>(1 + ridge);
+    ridged.diagonal() = variances_;
+    return ridged;
+  }
+
+  /// The pilot as diagonal plus low rank if the moments are wide, and otherwise by its Cholesky
+  /// factor.
+  [[nodiscard]] Root<Scalar> pilot_root(double ridge) const {
+    if (ridge == 0 && (rows_ <= dimension() || is_wide())) {
+      fail<NotPositiveDefinite>(
+          "too few rows: without a ridge, ", dimension(), " variables need more ",
+          "rows than that (in each fold, if tuning) and dense storage, but there are ", rows_,
+          "; give a positive ridge, or leave it to be tuned");
+    }
+    if (is_wide()) {
+      const auto total = static_cast<Scalar>(1 + ridge);
+      return {root_.columns / std::sqrt(total),
+              (root_.extra + static_cast<Scalar>(ridge) * variances_) / total};
+    }
+    auto [factor, failed] = try_cholesky(pilot(ridge));
+    if (failed >= 0) fail_not_positive_definite("the sample covariance", source(failed));
+    return {std::move(factor), {}, true};
+  }
+
+ private:
+  void set_deviation(Index k, Scalar deviation, bool standardize) {
+    if (standardize) {
+      frame_.scales(at(frame_.order, k)) = deviation;
+    } else {
+      variances_(k) = deviation * deviation;
+    }
+  }
+
+  /// A column that is constant in these rows has its variance in all the data, and no covariances.
+  void take_rows(const Dataset<Scalar>& data, const std::vector<Index>& rows, bool standardize,
+                 bool wide) {
+    for (Index k = 0; k < dimension(); ++k) {
+      const Index j = at(frame_.order, k);
+      const ColumnSummary<Scalar> own = summarize<Scalar>(gather(data.values(), rows, {j}));
+      frame_.mean(j) = own.mean;
+      set_deviation(k, own.deviation > 0 ? own.deviation : data.deviations()(j), standardize);
+      if (own.deviation == 0) root_.extra(k) = variances_(k);
+    }
+    root_.columns =
+        frame_.observations(data.values(), rows) / std::sqrt(static_cast<Scalar>(rows_ - 1));
+    for (Index k = 0; k < dimension(); ++k) {
+      if (root_.extra(k) > 0) root_.columns.row(k).setZero();
+    }
+    if (!wide) covariance_ = gram(std::exchange(root_.columns, {}));
+  }
+
+  void take_covariance(const Dataset<Scalar>& data, bool standardize, bool wide) {
+    const std::vector<Index>& order = frame_.order;
+    for (Index k = 0; k < dimension(); ++k)
+      set_deviation(k, data.deviations()(at(order, k)), standardize);
+    const Vector weights = gather<Scalar>(frame_.scales, order, {0}).cwiseInverse();
+    if (wide) {
+      root_.columns =
+          weights.asDiagonal() * gather(data.root(), order, index_range(data.root().cols()));
+    } else {
+      covariance_ = mirror_lower<Scalar>(
+          weights.asDiagonal() * gather(data.values(), order, order) * weights.asDiagonal());
+    }
+  }
+
+  Index rows_;
+  bool has_rows_;
+  Frame<Scalar> frame_;
+  std::vector<Index> sources_;
+  Vector variances_;
+  Root<Scalar> root_;
+  Matrix covariance_;
+};
+
+}  // namespace logcov::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <logcov/support/types.hpp>
+#include <string>
+#include <vector>
+
+namespace logcov {
+
+/// Why a fit may be doubtful. Each kind says what its notice's `rows`, `columns` and `values` hold.
+enum class NoticeKind {
+  /// Cells far from the rest of their columns, worst first: cell k is at `rows[k]` and
+  /// `columns[k]`, `values[k]` standard deviations out. Without `columns`, whole rows that are far
+  /// from the others, with their Mahalanobis distances.
+  outlier,
+  /// `columns[0]` is a linear function of the other `columns`. `values` are their coefficients, in
+  /// standard deviations.
+  linear_relation,
+  /// The fit keeps only the share `values[0]` of the variance along the first principal component.
+  leading_variance,
+  /// Tuning chose `values[0]`, the last that it could try, while the loss was still falling.
+  search_edge,
+  /// Coefficients of equal size straddle the budget of edges, so only `values[0]` are kept.
+  tied_edges,
+  not_converged,
+  not_positive_definite,
+  /// The likelihood has several maxima, and the search may have missed the highest.
+  local_maximum,
+  /// The classes `values` have a single row each, so tuning could not test on them.
+  small_class,
+};
+
+/// A warning that comes with a fit. Clean, well-behaved data give none.
+///
+///     for (const Notice& notice : fit.notices()) std::cerr << notice.message() << '\n';
+struct Notice {
+  NoticeKind kind;
+  std::string cause;
+  std::string cure;
+  std::vector<Index> rows{};     ///< Of the data, counted from 0.
+  std::vector<Index> columns{};  ///< Of the data, counted from 0.
+  std::vector<double> values{};
+
+  [[nodiscard]] std::string message() const { return cause + "; " + cure; }
+
+  friend bool operator==(const Notice&, const Notice&) = default;
+};
+
+}  // namespace logcov

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <logcov/estimate/observations.hpp>
+#include <logcov/estimate/pipeline/fit_notices.hpp>
+#include <logcov/estimate/pipeline/fitter.hpp>
+#include <logcov/estimate/tuning/search.hpp>
+
+namespace logcov::detail {
+
+template <SupportedScalar Scalar>
+bool has_open_setting(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  return is_axis_open(estimator, options) || is_ridge_open(estimator, options) ||
+         is_block_threshold_open(estimator, options);
+}
+
+/// Checks the options, and chooses the route of a whole fit, tuning included.
+template <SupportedScalar Scalar>
+Route route_of(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+               const EstimateOptions& options) {
+  data.require_suits(options);
+  return estimator.route({data.rows(), data.cols(), has_open_setting(estimator, options)}, options);
+}
+
+/// The setting that the options fix, with the rest tuned. Tuning sees only the free columns.
+template <SupportedScalar Scalar>
+Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+            const Prepared<Scalar>& prepared) {
+  const auto& [moments, options] = prepared.free ? *prepared.free : prepared.whole;
+  if (!has_open_setting(estimator, options))
+    return {.setting = given_setting(estimator, options, moments.rows(), moments.dimension())};
+  const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
+  return Search<Scalar>(estimator, free, moments, options, prepared.free ? least_ridge : 0).run();
+}
+
+/// What a wide pilot keeps for a setting that tuning has chosen.
+inline Keep keep_for_setting(const Setting& setting, Index p, const EstimateOptions& options) {
+  return options.edges ? keep_for_options(p, options) : keep_above(setting.threshold, options);
+}
+
+/// A tuned setting on the fitter's own rows. A threshold within blocks that was tuned stays.
+template <SupportedScalar Scalar>
+Setting final_setting(const Fitter<Scalar>& fitter, const Setting& tuned) {
+  Setting setting = fitter.settled(tuned);
+  if (is_block_threshold_open(fitter.estimator(), fitter.options()))
+    setting.block_threshold = tuned.block_threshold;
+  return setting;
+}
+
+/// The one way through every estimator: data, moments, screening, tuning, the model at the chosen
+/// setting, and the fit with its notices. The data are not screened if their findings are `known`.
+template <SupportedScalar Scalar>
+AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+                            const EstimateOptions& options,
+                            const Findings<Scalar>* known = nullptr) {
+  const Route route = route_of(estimator, data, options);
+  const ThreadLimit limit(route.tasks);
+  Prepared<Scalar> prepared(data, options, route.wide, known);
+  Tuning tuning = tune(estimator, data, prepared);
+
+  std::vector<Notice>& notices = tuning.notices;
+  const auto add = [&notices](std::optional<Notice> notice) {
+    if (notice) notices.push_back(std::move(*notice));
+  };
+  add(far_rows_notice(data, tuning.far_rows, prepared.findings.notices));
+
+  const Fitter<Scalar> fitter(estimator, std::move(prepared), tuning.setting.ridge,
+                              keep_for_setting(tuning.setting, data.cols(), options));
+  const Solution<Scalar> solution =
+      fitter.solve(final_setting(fitter, tuning.setting), Effort::final);
+  if (has_edge_budget(estimator, options))
+    add(tied_edges_notice(fitter.sparse_path(), solution.setting.threshold,
+                          options.edges.value_or(0)));
+  if (is_axis_open(estimator, options))
+    add(leading_variance_notice(solution.model, fitter.moments(), tuning.leading_squares));
+  // A thresholded matrix that is held sparsely could be checked only as a dense one.
+  if (!route.wide || estimator.axis != &Setting::threshold)
+    add(definiteness_notice(solution.model));
+  report(options, 1);
+  return fitter.fit(solution, std::move(tuning.curve), notices);
+}
+
+/// The same for an estimator whose models are `Model`s.
+template <CovarianceModel Model, EstimatorInputOf<typename Model::Scalar> Data>
+Fit<Model> estimate_as(const Estimator<typename Model::Scalar>& estimator, const Data& X,
+                       const EstimateOptions& options) {
+  return typed_fit<Model>(estimate_any(estimator, dataset_of(X), options));
+}
+
+}  // namespace logcov::detail

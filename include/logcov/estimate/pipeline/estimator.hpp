@@ -1,0 +1,182 @@
+#pragma once
+
+#include <functional>
+#include <logcov/estimate/any_model.hpp>
+#include <logcov/estimate/data/default_ridge.hpp>
+#include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/data/route.hpp>
+#include <logcov/estimate/screening/set_aside.hpp>
+#include <memory>
+
+// What an estimator must supply.
+
+namespace logcov::detail {
+
+/// How much work a model is worth: ranking candidates needs less than the final fit.
+enum class Effort { ranking, final };
+
+/// When an iterative estimator stops.
+struct Limits {
+  double tolerance;
+  Index max_iterations;
+};
+
+struct Convergence {
+  bool converged = true;
+  Index iterations = 0;
+};
+
+inline Notice convergence_notice(const Convergence& convergence) {
+  return {NoticeKind::not_converged,
+          concatenate("the optimizer stopped after ", convergence.iterations,
+                      " iterations without converging"),
+          "standardize, use a larger penalty or a smaller support, or raise max_iterations"};
+}
+
+/// One of the numbers in a `Setting`.
+using Axis = double Setting::*;
+
+/// A model of some moments' variables.
+template <SupportedScalar Scalar>
+struct Solution {
+  AnyModel<Scalar> model;
+  Setting setting;  ///< As asked for, or with what the estimator chose itself.
+  Convergence convergence{};
+};
+
+/// Where a threshold or a penalty matters.
+struct Range {
+  double top = 0;      ///< From here on, the graph is empty.
+  double typical = 0;  ///< This threshold keeps half of the edges.
+  double floor = 0;    ///< The path holds nothing below this.
+};
+
+/// An estimator's models of one pilot, with the work that they share already done.
+template <SupportedScalar Scalar>
+class Path {
+ public:
+  Path() = default;
+  Path(const Path&) = delete;
+  Path& operator=(const Path&) = delete;
+  virtual ~Path() = default;
+
+  /// Several threads may ask at once, unless the estimator's axis is the penalty. Such a path
+  /// starts each solution from its last one.
+  [[nodiscard]] virtual Solution<Scalar> at(const Setting& setting, Effort effort) = 0;
+
+  [[nodiscard]] virtual Range range(Axis /*axis*/) const { return {}; }
+
+  /// The sizes of the coefficients that a budget of edges counts.
+  [[nodiscard]] virtual std::vector<Scalar> edge_magnitudes() const { return {}; }
+
+  /// The least threshold that it accepts.
+  [[nodiscard]] virtual Scalar floor() const { return 0; }
+};
+
+/// What a path is made from: (S + ridge · diag S) / (1 + ridge).
+template <SupportedScalar Scalar>
+struct Pilot {
+  const Moments<Scalar>& moments;
+  double ridge;
+  Keep keep;  ///< Which coefficients to hold, if the moments are wide.
+};
+
+/// What an estimator does when no ridge is given.
+enum class RidgeUse {
+  none,      ///< It has no ridge, and ignores a given one.
+  optional,  ///< It does without.
+  needed,    ///< It takes `default_ridge`.
+  tuned,
+};
+
+/// What it does when no threshold within blocks is given.
+enum class BlockUse {
+  none,    ///< It has no blocks.
+  shared,  ///< It takes the main threshold.
+  tuned,   ///< The same at first. Then that within blocks is tuned by itself.
+};
+
+/// All that is particular to one estimator. `estimate_any` does the rest.
+template <SupportedScalar Scalar>
+struct Estimator {
+  Axis axis = nullptr;  ///< What varies along a path, and is tuned unless it is given.
+  RidgeUse ridge = RidgeUse::none;
+  BlockUse blocks = BlockUse::none;
+
+  /// It refuses at once what is known not to fit in memory.
+  Route (*route)(const Workload&, const EstimateOptions&);
+
+  std::function<std::unique_ptr<Path<Scalar>>(const Pilot<Scalar>&, const EstimateOptions&)> path;
+
+  /// A model of the free columns, as one of all the columns. Null if the estimator can be run on
+  /// all of them without harm to the free ones.
+  AnyModel<Scalar> (*extend)(const AnyModel<Scalar>&, const Extension<Scalar>&,
+                             const EstimateOptions&) = nullptr;
+};
+
+/// Whether the options leave the number along the estimator's axis to be tuned.
+template <SupportedScalar Scalar>
+bool is_axis_open(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  if (estimator.axis == &Setting::threshold) return !options.threshold && !options.edges;
+  if (estimator.axis == &Setting::penalty) return !options.penalty;
+  return estimator.axis == &Setting::ridge && !options.ridge;
+}
+
+template <SupportedScalar Scalar>
+bool is_ridge_open(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  return estimator.ridge == RidgeUse::tuned && !options.ridge;
+}
+
+template <SupportedScalar Scalar>
+bool is_block_threshold_open(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  return estimator.blocks == BlockUse::tuned && !options.block_threshold &&
+         std::any_of(options.blocks.begin(), options.blocks.end(),
+                     [](Index size) { return size > 1; });
+}
+
+/// What the options fix for n rows of p variables. A number that they leave open is 0.
+template <SupportedScalar Scalar>
+Setting given_setting(const Estimator<Scalar>& estimator, const EstimateOptions& options, Index n,
+                      Index p) {
+  Setting setting;
+  if (estimator.axis == &Setting::threshold) {
+    setting.threshold = options.threshold.value_or(0);
+    setting.rule = options.rule.value_or(ThresholdRule::hard);
+  }
+  if (estimator.axis == &Setting::penalty) setting.penalty = options.penalty.value_or(0);
+  if (estimator.ridge == RidgeUse::needed) setting.ridge = default_ridge(n, p, RowsUsed::some);
+  if (estimator.ridge != RidgeUse::none) setting.ridge = options.ridge.value_or(setting.ridge);
+  return setting;
+}
+
+/// `setting`, with the threshold within blocks that goes with its main one.
+template <SupportedScalar Scalar>
+Setting with_block_threshold(Setting setting, const Estimator<Scalar>& estimator,
+                             const EstimateOptions& options) {
+  if (estimator.blocks != BlockUse::none)
+    setting.block_threshold = options.block_threshold.value_or(setting.threshold);
+  return setting;
+}
+
+/// The least threshold on a path that keeps at most this many edges.
+template <SupportedScalar Scalar>
+double threshold_for_edges(const Path<Scalar>& path, Index edges) {
+  return static_cast<double>(untied_threshold(path.edge_magnitudes(), edges, path.floor()));
+}
+
+template <SupportedScalar Scalar>
+bool has_edge_budget(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  return estimator.axis == &Setting::threshold && options.edges;
+}
+
+/// `setting`, with the thresholds that the options' `edges` and `block_threshold` give on this
+/// path.
+template <SupportedScalar Scalar>
+Setting settled_on(const Path<Scalar>& path, Setting setting, const Estimator<Scalar>& estimator,
+                   const EstimateOptions& options) {
+  if (has_edge_budget(estimator, options))
+    setting.threshold = threshold_for_edges(path, options.edges.value_or(0));
+  return with_block_threshold(setting, estimator, options);
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <logcov/estimate/pipeline/estimator.hpp>
+#include <logcov/estimate/tuning/search.hpp>
+#include <optional>
+#include <vector>
+
+// The notices that come from the fitted model. Screening gives those about the data alone.
+
+namespace logcov::detail {
+
+/// Of the rows that tuning found far from the others, those that no `earlier` notice names.
+template <SupportedScalar Scalar>
+std::optional<Notice> far_rows_notice(const Dataset<Scalar>& data,
+                                      const std::vector<FarRow>& far_rows,
+                                      const std::vector<Notice>& earlier) {
+  constexpr Index least_rows = 10;
+  if (!data.has_rows() || data.rows() < least_rows) return {};
+  std::vector<bool> named(to_size(data.rows()));
+  for (const Notice& notice : earlier) {
+    for (const Index row : notice.rows) at(named, row) = true;
+  }
+  Eigen::VectorXd nearness(std::ssize(far_rows));
+  for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(far_rows, k).distance;
+  Notice notice{NoticeKind::outlier, {}, "check them for errors, and correct or drop them"};
+  for (const Index k : increasing_order(nearness)) {
+    if (at(named, at(far_rows, k).row)) continue;
+    notice.rows.push_back(at(far_rows, k).row);
+    notice.values.push_back(at(far_rows, k).distance);
+  }
+  if (notice.rows.empty()) return {};
+  const auto row_name = [&](Index k) {
+    return concatenate(data.names().row(at(notice.rows, k)), " (Mahalanobis distance ",
+                       briefly(at(notice.values, k)), ")");
+  };
+  notice.cause = "rows that break the pattern of the others distort the fit: " +
+                 in_words(std::ssize(notice.rows), 4, row_name);
+  return notice;
+}
+
+/// A notice if `threshold` keeps fewer edges than the budget, though the path has more.
+template <SupportedScalar Scalar>
+std::optional<Notice> tied_edges_notice(const Path<Scalar>& path, double threshold, Index budget) {
+  Index kept = 0;
+  Scalar largest = 0;
+  for (const Scalar size : path.edge_magnitudes()) {
+    kept += size > static_cast<Scalar>(threshold) ? 1 : 0;
+    largest = std::max(largest, size);
+  }
+  const bool only_zeros_removed = static_cast<Scalar>(threshold) <= 256 * epsilon<Scalar> * largest;
+  if (kept >= budget || only_zeros_removed) return {};
+  return Notice{
+      .kind = NoticeKind::tied_edges,
+      .cause = concatenate("only ", kept, " of the ", budget,
+                           " edges are kept, because the next ones tie at ", briefly(threshold)),
+      .cure = "to keep those too, ask for more edges or give a lower threshold",
+      .values = {static_cast<double>(kept)}};
+}
+
+template <SupportedScalar Scalar>
+std::optional<Notice> definiteness_notice(const AnyModel<Scalar>& model) {
+  if (model.is_positive_definite()) return {};
+  return Notice{NoticeKind::not_positive_definite,
+                "the estimate is not positive definite, so it has no density",
+                "use a log scale, which always is, or give a larger ridge"};
+}
+
+}  // namespace logcov::detail

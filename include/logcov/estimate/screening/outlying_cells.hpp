@@ -1,0 +1,99 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/estimate/data/dataset.hpp>
+#include <logcov/estimate/notice.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+struct OutlyingCell {
+  Index row;
+  Index column;
+  double deviations;  ///< From the column's median, in standard deviations of its other cells.
+};
+
+/// How many standard deviations out one of n × p Gaussian cells lies in under one table in 10,000,
+/// when that deviation is estimated from the column; but at least 8.
+inline double outlying_limit(Index n, Index p) {
+  const double degrees = 0.6 * static_cast<double>(n);  // a trimmed estimate is worth about this
+  const double odds = 1e4 * static_cast<double>(n) * static_cast<double>(p);
+  return std::max(8.0, std::sqrt(degrees * (std::pow(odds, 2 / degrees) - 1)));
+}
+
+/// The cells of one column that lie far beyond its central nine tenths. They count if together they
+/// hold a noticeable part of its variance, or if they are absurdly far out.
+template <SupportedScalar Scalar>
+std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data, Index column) {
+  const Index n = data.rows();
+  const Scalar* const cells = &data.values()(0, column);
+  std::vector<Scalar> sizes(cells, cells + n);
+  std::nth_element(sizes.begin(), sizes.begin() + n / 2, sizes.end());
+  const Scalar median = at(sizes, n / 2);
+  const auto size_of = [&](Scalar cell) { return std::abs(cell - median); };
+  std::transform(sizes.begin(), sizes.end(), sizes.begin(), size_of);
+
+  // Where nine tenths are equal, as in a rare indicator, all but the farthest cell are the core.
+  Index core = n - std::max<Index>(n / 10, 1);
+  std::nth_element(sizes.begin(), sizes.begin() + core - 1, sizes.end());
+  const bool rare = at(sizes, core - 1) == 0;
+  if (rare) {
+    core = n - 1;
+    std::nth_element(sizes.begin(), sizes.begin() + core - 1, sizes.end());
+  }
+  const Scalar edge = at(sizes, core - 1);
+  if (edge == 0) return {};
+  double squares = 0;
+  for (Index i = 0; i < core; ++i) squares += std::pow(static_cast<double>(at(sizes, i) / edge), 2);
+  constexpr double gaussian_core = 0.79;  // the deviation of a Gaussian's central nine tenths
+  const double unit = rare ? 1 : std::sqrt(squares / static_cast<double>(core)) / gaussian_core;
+
+  const double limit = outlying_limit(n, data.cols());
+  std::vector<OutlyingCell> far;
+  double far_squares = 0;
+  double farthest = 0;
+  for (Index i = 0; i < n; ++i) {
+    const auto edges_out = static_cast<double>(size_of(cells[i]) / edge);
+    if (edges_out < 3 || edges_out < limit * unit) continue;
+    far.push_back({i, data.source(column), edges_out / unit});
+    far_squares += std::pow(static_cast<double>(size_of(cells[i]) / data.deviations()(column)), 2);
+    farthest = std::max(farthest, edges_out / unit);
+  }
+  if (far_squares < 0.2 * static_cast<double>(n) && farthest < 20) far.clear();
+  return far;
+}
+
+template <SupportedScalar Scalar>
+std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
+  constexpr Index least_rows = 8;
+  if (!data.has_rows() || data.rows() < least_rows) return {};
+  std::vector<OutlyingCell> cells;
+  for (Index j = 0; j < data.cols(); ++j) {
+    for (const OutlyingCell& cell : outlying_cells_of(data, j)) cells.push_back(cell);
+  }
+  if (cells.empty()) return {};
+  Eigen::VectorXd nearness(std::ssize(cells));
+  for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(cells, k).deviations;
+
+  Notice notice{NoticeKind::outlier,
+                {},
+                "check for an error or a missing-value code, and correct it or drop the row; if "
+                "the value is real, transform the column"};
+  for (const Index k : increasing_order(nearness)) {
+    notice.rows.push_back(at(cells, k).row);
+    notice.columns.push_back(at(cells, k).column);
+    notice.values.push_back(at(cells, k).deviations);
+  }
+  const auto cell_name = [&](Index k) {
+    return concatenate(data.names().row(at(notice.rows, k)), ", ",
+                       data.names().of_columns({at(notice.columns, k)}), " (",
+                       briefly(at(notice.values, k)), " standard deviations out)");
+  };
+  notice.cause = "outliers inflate their columns' variances and distort their correlations: " +
+                 in_words(std::ssize(cells), 4, cell_name);
+  return notice;
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <logcov/estimate/options.hpp>
+#include <logcov/parametrization/derivatives.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The roots of the diagonal of the inverse of n rows' expected information, 0 where θ is fixed.
+template <SupportedScalar Scalar>
+VectorX<Scalar> asymptotic_errors(const Factorization<Scalar>& model,
+                                  const std::vector<Index>& free, Index n) {
+  const Index p = model.dimension();
+  const Index count = std::ssize(free);
+  require_dense_memory<Scalar>(count, 4, default_memory_limit, "use a smaller support");
+  const MatrixX<Scalar> precision = model.precision();
+  MatrixX<Scalar> information(count, count);
+  parallel_for(count, [&](Index k) {
+    const MatrixX<Scalar> slope =
+        covariance_slope<Scalar>(model, VectorX<Scalar>::Unit(p * (p + 1) / 2, at(free, k)));
+    const VectorX<Scalar> column =
+        covariance_pull_back(model, product(product(precision, slope), precision));
+    information.col(k) = static_cast<Scalar>(n) / 2 * gather<Scalar>(column, free, {0});
+  });
+  const auto [factor, failed] = try_cholesky(information);
+  if (failed >= 0) {
+    fail<NotPositiveDefinite>("parameter ", at(free, failed),
+                              " is not identified at this fit, as a rotation between ",
+                              "equal eigenvalues is not: drop its edge from the support");
+  }
+  VectorX<Scalar> errors = VectorX<Scalar>::Zero(p * (p + 1) / 2);
+  const MatrixX<Scalar> root = lower_inverse(factor);
+  for (Index k = 0; k < count; ++k) errors(at(free, k)) = root.col(k).norm();
+  return errors;
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <functional>
+#include <logcov/estimate/pipeline/estimator.hpp>
+#include <logcov/estimate/tuning/fold.hpp>
+#include <memory>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Scores one estimator's settings on the folds of some data.
+template <SupportedScalar Scalar>
+class CrossValidation {
+ public:
+  /// One for each fold, all at one ridge.
+  using Paths = std::vector<std::unique_ptr<Path<Scalar>>>;
+
+  /// What a setting means on one fold's path.
+  using Settle = std::function<Setting(const Path<Scalar>&, const Setting&)>;
+
+  CrossValidation(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+                  const EstimateOptions& options, bool wide)
+      : estimator_(estimator), options_(options), wide_(wide) {
+    const std::vector<Split> splits = make_splits(data.rows(), options);
+    const Dataset<Scalar> rows = data.for_tuning(options);
+    folds_ = parallel_map(std::ssize(splits), [&](Index k) {
+      return Fold<Scalar>(rows, at(splits, k), options, wide);
+    });
+  }
+
+  [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return folds_; }
+
+  [[nodiscard]] Paths paths(double ridge) const {
+    // A wide logarithm is parallel within, so the folds take turns.
+    const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
+    Paths made(folds_.size());
+    const auto make = [&](Index k) { at(made, k) = path_of(at(folds_, k).training(), ridge); };
+    if (!in_turn) parallel_for(std::ssize(made), make);
+    for (Index k = 0; in_turn && k < std::ssize(made); ++k) make(k);
+    return made;
+  }
+
+  /// The scores of each setting on each fold.
+  [[nodiscard]] std::vector<std::vector<FoldScore>> scores(const Paths& paths,
+                                                           const std::vector<Setting>& settings,
+                                                           const Settle& settle) const {
+    const Index count = std::ssize(folds_);
+    std::vector<std::vector<FoldScore>> all(settings.size(), std::vector<FoldScore>(folds_.size()));
+    parallel_for(count * std::ssize(settings), [&](Index task) {
+      const Index fold = task % count;
+      const Index setting = std::ssize(settings) - 1 - task / count;  // the slowest first
+      Path<Scalar>& path = *at(paths, fold);
+      at(at(all, setting), fold) =
+          try_score(at(folds_, fold), path, settle(path, at(settings, setting)));
+    });
+    return all;
+  }
+
+ private:
+  /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.
+  [[nodiscard]] std::unique_ptr<Path<Scalar>> path_of(const Moments<Scalar>& moments,
+                                                      double ridge) const {
+    const Keep keep = keep_for_options(moments.dimension(), options_);
+    try {
+      return estimator_.path({moments, ridge, keep}, options_);
+    } catch (const NotPositiveDefinite&) {
+      if (options_.tuning != TuningRule::spectral || options_.ridge != 0.0) throw;
+      return estimator_.path(
+          {moments, default_ridge(moments.rows(), moments.dimension(), RowsUsed::all, true), keep},
+          options_);
+    }
+  }
+
+  /// A model that does not exist in floating point has an infinite loss.
+  static FoldScore try_score(const Fold<Scalar>& fold, Path<Scalar>& path, const Setting& setting) {
+    try {
+      return fold.score(path.at(setting, Effort::ranking).model);
+    } catch (const NumericalError&) {
+      return {};
+    } catch (const NotPositiveDefinite&) {
+      return {};
+    }
+  }
+
+  const Estimator<Scalar>& estimator_;
+  const EstimateOptions& options_;
+  bool wide_;
+  std::vector<Fold<Scalar>> folds_;
+};
+
+}  // namespace logcov::detail

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/estimate/tuning/line_search.hpp>
+#include <vector>
+
+// The settings that tuning may try.
+
+namespace logcov::detail {
+
+/// `count` values that fall from `top` to `bottom` in equal ratios.
+inline std::vector<double> geometric_grid(double top, double bottom, int count) {
+  std::vector<double> grid;
+  grid.reserve(to_size(count));
+  for (int k = 0; k < count; ++k) grid.push_back(top * std::pow(bottom / top, k / (count - 1.0)));
+  return grid;
+}
+
+/// `base`, with each of the values along the axis.
+inline std::vector<Setting> settings_along(Axis axis, const std::vector<double>& values,
+                                           const Setting& base) {
+  std::vector<Setting> settings(values.size(), base);
+  for (std::size_t k = 0; k < values.size(); ++k) settings[k].*axis = values[k];
+  return settings;
+}
+
+/// About `count` thresholds, from one that keeps nothing to one that keeps all that some paths
+/// hold.
+inline std::vector<double> threshold_grid(const std::vector<Range>& ranges, int count) {
+  Range all;
+  for (const Range& range : ranges) {
+    all.top = std::max(all.top, range.top);
+    all.typical += range.typical / static_cast<double>(ranges.size());
+    all.floor = std::max(all.floor, range.floor);
+  }
+  // The margins keep the ends of the grid off the coefficients, where rounding would decide.
+  constexpr double margin = 1.001;
+  if (all.top <= all.floor * margin) return {all.floor * margin};
+  if (all.floor > 0) return geometric_grid(all.top * margin, all.floor * margin, count * 2 / 3);
+  std::vector<double> grid =
+      geometric_grid(all.top * margin, std::max(all.typical / 5, all.top * 1e-6), count - 1);
+  grid.push_back(0);
+  return grid;
+}
+
+/// Penalties from the one that empties the graph, close enough for each solution to start the next.
+inline Line penalty_line(double top, const Setting& base) {
+  constexpr int count = 45;
+  constexpr double ratio = 0.65;
+  std::vector<double> penalties{top};
+  while (top > 0 && penalties.size() < count) penalties.push_back(penalties.back() * ratio);
+  return {.axis = &Setting::penalty,
+          .settings = settings_along(&Setting::penalty, penalties, base),
+          .patient = true};
+}
+
+/// A line of the `spare` ridges and then those of the `usual` ones that are at least `least`.
+inline Line ridge_line(std::vector<double> spare, const std::vector<double>& usual, double least,
+                       const Setting& base) {
+  Line line{.axis = &Setting::ridge,
+            .settings = {},
+            .reach = 1,
+            .patient = true,
+            .spare = std::ssize(spare)};
+  std::copy_if(usual.begin(), usual.end(), std::back_inserter(spare),
+               [least](double ridge) { return ridge >= least; });
+  line.settings = settings_along(&Setting::ridge, spare, base);
+  return line;
+}
+
+/// For an estimator that needs a new path for each ridge.
+inline Line coarse_ridges(double least, const Setting& base) {
+  return ridge_line({1e4, 1000, 300, 100, 30},
+                    {10, 3, 1, 0.5, 0.2, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-6, 1e-8, 0}, least,
+                    base);
+}
+
+/// For an estimator whose one path serves them all.
+inline Line fine_ridges(double least, const Setting& base) {
+  std::vector<double> usual = geometric_grid(100, 1e-3, 26);
+  usual.insert(usual.end(), {1e-4, 1e-5, 1e-6, 1e-8});
+  return ridge_line({1e5, 1e4, 1000, 300}, usual, least, base);
+}
+
+/// Every `stride`-th place of a line, after its spare ones.
+inline std::vector<Index> every_place(const Line& line, Index stride = 1) {
+  std::vector<Index> places;
+  for (Index k = line.spare; k < std::ssize(line.settings); k += stride) places.push_back(k);
+  return places;
+}
+
+/// The places within the line's reach of one, or of its end if it is shorter.
+inline std::vector<Index> places_around(const Line& line, Index place) {
+  std::vector<Index> places = every_place(line);
+  const Index centre = std::min(place, places.back());
+  std::erase_if(places, [&](Index k) { return std::abs(k - centre) > line.reach; });
+  return places;
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,112 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <logcov/estimate/fit.hpp>
+#include <numbers>
+#include <vector>
+
+namespace logcov::detail {
+
+/// How a model did on one fold's held-out rows.
+struct FoldScore {
+  /// The part of the loss that all rows share. It is infinite if there was no usable model.
+  double shared = infinity<double>;
+  std::vector<double> distances{};  ///< Squared Mahalanobis distances of single rows.
+  Index pooled_rows = 0;            ///< Ordinary rows, of which only the sum of those is known.
+  double pooled_distances = 0;
+};
+
+/// The shared part of a Gaussian's loss for each variable.
+inline double gaussian_constant(double log_determinant, Index p) {
+  return (log_determinant / static_cast<double>(p) + std::log(2 * std::numbers::pi)) / 2;
+}
+
+/// The negative log-likelihood of held-out rows, for each row and variable: Gaussian in the body,
+/// with the tail of Student's t on 4 degrees of freedom.
+///
+/// The tail starts beyond the largest distance that as many Gaussian rows would have, so clean data
+/// have just the Gaussian loss. If over a tenth of the rows are far, that is the model's fault, and
+/// the tail moves out with them. So only a few rows are ever discounted.
+class HeldOutLoss {
+ public:
+  /// From one model's scores on all the folds.
+  HeldOutLoss(const std::vector<FoldScore>& folds, Index p) : p_(static_cast<double>(p)) {
+    std::vector<double> distances;
+    Index pooled_rows = 0;
+    double pooled_distances = 0;
+    for (const FoldScore& fold : folds) {
+      distances.insert(distances.end(), fold.distances.begin(), fold.distances.end());
+      pooled_rows += fold.pooled_rows;
+      pooled_distances += fold.pooled_distances;
+    }
+    const Index n = std::max<Index>(std::ssize(distances) + pooled_rows, 1);
+    double misfit = 1;
+    if (pooled_rows > 0)
+      misfit = std::max(misfit, pooled_distances / static_cast<double>(pooled_rows) / p_);
+    if (const Index few = (n + 9) / 10; few < std::ssize(distances)) {
+      std::nth_element(distances.begin(), distances.begin() + few, distances.end(),
+                       std::greater<>());
+      const double gaussian_ninth_decile = p_ + 1.28 * std::sqrt(2 * p_) + 0.4;
+      misfit = std::max(misfit, at(distances, few) / gaussian_ninth_decile);
+    }
+    // χ² exceeds p + 2 √(p t) + 2 t with a probability below e^(−t) (Laurent and Massart 2000).
+    const double t = std::log(50 * static_cast<double>(n));
+    // A covariance that is estimated from few rows lengthens that tail.
+    const double estimated = 1 + 10 / static_cast<double>(n);
+    tail_start_ = misfit * estimated * (p_ + 2 * std::sqrt(p_ * t) + 2 * t);
+  }
+
+  /// The squared distance from which rows are discounted.
+  [[nodiscard]] double tail_start() const { return tail_start_; }
+
+  [[nodiscard]] double of_row(const FoldScore& fold, double distance) const {
+    const double weight = p_ + 4;
+    if (distance > tail_start_)
+      distance = tail_start_ + weight * std::log1p((distance - tail_start_) / weight);
+    return fold.shared + distance / (2 * p_);
+  }
+
+  /// The mean over a fold's rows.
+  [[nodiscard]] double of_fold(const FoldScore& fold) const {
+    const Index rows = std::ssize(fold.distances) + fold.pooled_rows;
+    if (rows == 0) return fold.shared;
+    double sum =
+        static_cast<double>(fold.pooled_rows) * fold.shared + fold.pooled_distances / (2 * p_);
+    for (const double distance : fold.distances) sum += of_row(fold, distance);
+    return sum / static_cast<double>(rows);
+  }
+
+ private:
+  double p_;
+  double tail_start_;
+};
+
+/// The squared length of each column, capped where it would overflow.
+template <SupportedScalar Scalar>
+std::vector<double> squared_lengths(const MatrixX<Scalar>& columns) {
+  std::vector<double> lengths(to_size(columns.cols()));
+  for (Index k = 0; k < columns.cols(); ++k)
+    at(lengths, k) = std::min(static_cast<double>(columns.col(k).squaredNorm()), 1e300);
+  return lengths;
+}
+
+/// The mean of `values` and its standard error; both infinite if a value is.
+inline std::pair<double, double> mean_and_error(const std::vector<double>& values) {
+  const auto count = static_cast<double>(values.size());
+  double mean = 0;
+  for (const double value : values) mean += value / count;
+  if (!std::isfinite(mean)) return {infinity<double>, infinity<double>};
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return {mean, count > 1 ? std::sqrt(squares / (count - 1) / count) : 0};
+}
+
+/// A setting with its loss on each fold.
+inline TuningPoint tuning_point(const Setting& setting, const std::vector<double>& losses) {
+  const auto [mean, error] = mean_and_error(losses);
+  return {setting, mean, error};
+}
+
+}  // namespace logcov::detail

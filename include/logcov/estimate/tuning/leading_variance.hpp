@@ -1,0 +1,55 @@
+#pragma once
+
+#include <cmath>
+#include <logcov/estimate/any_model.hpp>
+#include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/tuning/held_out_loss.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Weights on the moments' variables that give the first principal component of their correlations.
+/// The power method finds it quickly wherever it stands out, and only then does it matter.
+template <SupportedScalar Scalar>
+VectorX<Scalar> leading_component(const Moments<Scalar>& moments) {
+  constexpr int most_steps = 30;
+  const VectorX<Scalar> weights = moments.variances().cwiseSqrt().cwiseInverse();
+  VectorX<Scalar> v = RandomStream(0).normal_matrix<Scalar>(moments.dimension(), 1).normalized();
+  for (int step = 0; step < most_steps; ++step) {
+    const VectorX<Scalar> next =
+        weights.cwiseProduct(moments.times(weights.cwiseProduct(v))).normalized();
+    const bool settled = 1000 * (next - v).norm() < 1;
+    v = next;
+    if (settled) break;
+  }
+  return weights.cwiseProduct(v);
+}
+
+/// A notice if a model of `moments` understates the variance along their first principal component.
+///
+/// The sample overstates that variance, the more so the wider it is. So the model is held against
+/// `held_out`: the squares of each held-out row's score on its own training rows' component.
+template <SupportedScalar Scalar>
+std::optional<Notice> leading_variance_notice(const AnyModel<Scalar>& model,
+                                              const Moments<Scalar>& moments,
+                                              const std::vector<double>& held_out) {
+  const auto [variance, error] = mean_and_error(held_out);
+  const double least_fair = std::min(0.6 * variance, variance - 3 * error);
+  if (!(least_fair > 1)) return {};
+  const VectorX<Scalar> component = leading_component(moments);
+  const auto fitted = static_cast<double>(component.dot(model.multiply(component)));
+  if (fitted >= least_fair) return {};
+  const double share = fitted / static_cast<double>(component.dot(moments.times(component)));
+  return Notice{.kind = NoticeKind::leading_variance,
+                .cause = concatenate(
+                    "the fit keeps only ", std::lround(100 * share),
+                    "% of the variance along the first principal component, which tuning hardly "
+                    "sees, so it understates the variance of a sum such as a portfolio"),
+                .cure =
+                    "for such sums use nonlinear shrinkage or Ledoit-Wolf, or give a smaller ridge "
+                    "and threshold",
+                .values = {share}};
+}
+
+}  // namespace logcov::detail
