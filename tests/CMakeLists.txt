@@ -22,8 +22,10 @@ set_source_files_properties(${upper_tests} PROPERTIES UNITY_GROUP upper)
 set_target_properties(logcov_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 target_link_libraries(logcov_tests PRIVATE logcov_harness)
 foreach(tag support basis linalg accuracy laws parametrization derivatives paths structure estimate
-        wide chain likelihood baselines compare discriminant simulate table)
+        wide chain likelihood baselines compare discriminant outliers relations notices pipeline
+        inference simulate table)
   add_test(NAME ${tag} COMMAND logcov_tests "[${tag}]" --warn NoAssertions)
+  set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test cases matched|No tests ran")
 endforeach()
 
 add_custom_target(logcov_test_programs ALL DEPENDS logcov_tests)
@@ -38,6 +40,10 @@ add_dependencies(logcov_test_programs logcov_cli logcov_examples logcov_study ow
 
 foreach(group Fitting Files RealData)
   add_test(NAME cli.${group} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cli/cli_test.py
+           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+endforeach()
+foreach(group Notices Flags Outputs Models)
+  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/trust_test.py
            $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
 endforeach()
 set_tests_properties(cli.RealData PROPERTIES SKIP_RETURN_CODE 77)

@@ -12,7 +12,8 @@ namespace {
 std::string describe_setting(const Setting& setting) {
   std::string text;
   const auto add = [&text](const std::string& name, double value) {
-    if (value > 0) text += concatenate(text.empty() ? "" : ", ", name, " ", rounded(value, 3));
+    // Tuning gives 1e-30 for no threshold or penalty, where 0 would mean something else.
+    if (value > 1e-30) text += concatenate(text.empty() ? "" : ", ", name, " ", rounded(value, 3));
   };
   add(name_of(setting.rule, rule_names) + " threshold", setting.threshold);
   add("threshold within blocks", setting.block_threshold);

@@ -49,7 +49,8 @@ class Case(unittest.TestCase):
             self.assertIn(word, done.stderr)
 
     def assert_close(self, actual, expected):
-        self.assertEqual(len(actual), len(expected))
+        self.assertTrue(expected)
+        self.assertEqual([len(row) for row in actual], [len(row) for row in expected])
         for left, right in zip(sum(actual, []), sum(expected, [])):
             self.assertAlmostEqual(left, right, delta=1e-11 * (1 + abs(right)))
 

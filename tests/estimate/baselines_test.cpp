@@ -1,15 +1,6 @@
-#include "common/data.hpp"
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
-namespace {
-
-MatrixXd fixture(const std::string& name) {
-  return app::to_matrix(app::parse_table(app::read_file(LOGCOV_FIXTURE_DIR "/" + name + ".csv")));
-}
-
-}  // namespace
 
 TEST_CASE("baselines match scikit-learn and R's glasso", "[baselines]") {
   const EstimateOptions raw{.penalty = 0.15, .standardize = false, .tolerance = 1e-11};

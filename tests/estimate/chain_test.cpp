@@ -1,6 +1,4 @@
-#include "common/data.hpp"
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
 
@@ -32,7 +30,7 @@ TEST_CASE("a model's edges become Graphviz text with its names escaped", "[chain
 }
 
 TEST_CASE("the marks DAG matches ggm's fitDag", "[chain]") {
-  const MatrixXd X = app::to_matrix(app::bundled_table("marks.csv"));
+  const MatrixXd X = marks();
   const std::vector<Edge> published{{2, 1, 0.7543653204}, {1, 0, 0.4658692831},
                                     {2, 0, 0.5484052724}, {2, 3, 0.9931559551},
                                     {2, 4, 0.7653498613}, {3, 4, 0.3164055684}};
@@ -96,10 +94,44 @@ TEST_CASE("sparse parent sets need no ridge with fewer rows than variables", "[c
   CHECK(error(effects(fit, Effect::direct).diagonal(-1),
               S.diagonal(-1).cwiseQuotient(S.diagonal().head(29))) < 1e-12);
   CHECK(error(fit.covariance().diagonal(), S.diagonal()) < 1e-12);
-  CHECK(estimate_chain_graph(X, ChainGraph(30, arrows)).precision().allFinite());
+  const MatrixXd truth = covariance_of(chain_data(4000, 30, 2));
+  CHECK(kullback_leibler(truth, estimate_chain_graph(X, ChainGraph(30, arrows)).precision()) <
+        kullback_leibler(truth, ledoit_wolf(X).precision()));
   for (Index j = 0; j < 15; ++j) arrows.push_back({j, 29});
   CHECK_REFUSED(estimate_chain_graph(X, ChainGraph(30, arrows), {.threshold = 0, .ridge = 0}),
                 NotPositiveDefinite, "variable 29", "ridge");
+}
+
+TEST_CASE("only an unthresholded fit keeps its direct effects within the graph", "[chain]") {
+  const MatrixXd X = chain_data(200, 3, 2);
+  const ChainGraph graph(3, {{0, 1}, {1, 2}});
+  CHECK(direct_edges(estimate_chain_graph(X, graph, {.threshold = 0})).size() == 2);
+  // With L(2, 0) = 0, B(2, 0) is minus half the product along the path.
+  const MatrixXd B = effects(estimate_chain_graph(X, graph, {.threshold = 0.3}), Effect::direct);
+  CHECK(gap(B(2, 0), -B(2, 1) * B(1, 0) / 2) < 1e-14);
+}
+
+TEST_CASE("the lines of Sigma_o have the sign of the correlation, in any order", "[chain]") {
+  const MatrixXd X = marks() * VectorXd{{1, -1, 1, 1, -1}}.asDiagonal();
+  std::vector<MatrixXd> weights;
+  for (const std::vector<Index>& order : {std::vector<Index>{0, 1, 2, 3, 4}, {3, 4, 1, 0, 2}}) {
+    const auto fit = estimate<Sigma_o<>>(X, {.threshold = 0, .ridge = 0, .order = order});
+    MatrixXd& own = weights.emplace_back(MatrixXd::Zero(5, 5));
+    for (const Edge& edge : edges(fit)) {
+      own(edge.from, edge.to) = own(edge.to, edge.from) = edge.weight;
+      CHECK(edge.weight * covariance_of(X)(edge.from, edge.to) > 0);
+    }
+  }
+  CHECK(error(weights[0], weights[1]) < 1e-12);
+
+  // A large sparse model takes the sign from the first-order term.
+  Eigen::SparseMatrix<double> L(2001, 2001);
+  L.insert(0, 1) = 0.3;
+  L.insert(1, 0) = -0.3;
+  for (const double larger : {1, -1}) {
+    const auto model = Sigma_o<>::from_L(L, VectorXd(larger * VectorXd::Unit(2001, 0)));
+    CHECK(edges(model).at(0).weight * model.multiply(VectorXd::Unit(2001, 0))(1) > 0);
+  }
 }
 
 }  // namespace logcov::testing

@@ -1,5 +1,4 @@
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
 
@@ -7,8 +6,14 @@ TEST_CASE("the comparison scores every method on the same rows", "[compare]") {
   const MatrixXd X = chain_data(30, 5, 1) * VectorXd::LinSpaced(5, 1, 9).asDiagonal();
   const Comparison<double> comparison = compare_scales(X);
   CHECK(comparison.rows.size() == 27);  // 14 methods, 12 of them raw as well, and the blend
-  CHECK(comparison.rows[0].standard_error == 0);
-  CHECK(comparison.best.covariance() == estimate_best(X).covariance());
+  for (const ComparisonRow<double>& row : comparison.rows) {
+    if (row.method)
+      CHECK(row.fit.value().covariance() ==
+            estimate_with(X, *row.method, {.standardize = row.standardized}).covariance());
+  }
+  CHECK(estimate_best(X).covariance() == comparison.rows[0].fit.value().covariance());
+  CHECK(std::ranges::all_of(comparison.rows.begin() + 1, comparison.rows.end(),
+                            [](const auto& row) { return row.standard_error > 0; }));
   CHECK(std::is_sorted(
       comparison.rows.begin() + 1, comparison.rows.end(),
       [](const auto& a, const auto& b) { return a.log_likelihood > b.log_likelihood + 1e-9; }));
@@ -80,6 +85,17 @@ TEST_CASE("true edges are the stable ones", "[compare]") {
   REQUIRE(stable.size() >= 2);
   CHECK((stable[0] == Edge{0, 1, 1} && stable[1] == Edge{2, 3, 1}));
   CHECK((stable.size() == 2 || stable[2].weight < 0.5));
+}
+
+TEST_CASE("true zeros are not stable when the tuned threshold is 0", "[compare]") {
+  const auto truth = dag_design(8, 0.3, 0.6, 3);
+  const MatrixXd X = sample(truth, 1000, 3);
+  REQUIRE(estimate<Sigma_ltu<>>(X).threshold() == 0);
+  MatrixXd frequencies = MatrixXd::Zero(8, 8);
+  for (const Edge& edge : bootstrap_edges<Sigma_ltu<>>(X, 100))
+    frequencies(edge.to, edge.from) = edge.weight;
+  CHECK((truth.L().array() == 0 && frequencies.array() > 0.9).count() == 0);
+  for (const Edge& arrow : direct_edges(truth)) CHECK(frequencies(arrow.to, arrow.from) > 0.9);
 }
 
 }  // namespace logcov::testing

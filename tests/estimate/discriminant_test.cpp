@@ -1,5 +1,4 @@
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
 namespace {
@@ -59,17 +58,66 @@ TEST_CASE("a tuned discriminant finds a signal, and none in permuted labels", "[
 
   // With more variables than rows, any leak of the validation rows would drive their error to 0.
   double validation = 0;
-  double held_out = 0;
   for (std::uint64_t seed = 0; seed < 6; ++seed) {
-    std::vector<Index> permuted = RandomStream(seed).permutation(440);
+    std::vector<Index> permuted = RandomStream(seed).permutation(40);
     for (Index& label : permuted) label %= 2;
-    const auto null = linear_discriminant<Sigma_ltu<>>(X, {permuted.begin(), permuted.begin() + 40},
-                                                       {.splits = 5, .thresholds = 4});
+    const auto null = linear_discriminant<Sigma_ltu<>>(X, permuted, {.splits = 5, .thresholds = 4});
     validation += null.tuning_curve().back().loss / 6;
-    held_out += error_rate(null.predict(test), {permuted.begin() + 40, permuted.end()}) / 6;
+    CHECK(error_rate(linear_discriminant(X, permuted, Method::ltu, {.threshold = 0}).predict(X),
+                     permuted) < 0.1);  // as a leak would give
   }
-  CHECK(std::abs(held_out - 0.5) < 0.04);    // four standard errors
-  CHECK(std::abs(validation - 0.5) < 0.16);  // likewise
+  CHECK(std::abs(validation - 0.5) < 0.16);  // four standard errors
+}
+
+TEST_CASE("a perfect predictor is used however it is coded", "[discriminant]") {
+  const std::vector<Index> labels = cyclic_labels(30, 3);
+  for (const Index p : {4, 40}) {
+    for (const auto& [first, step] : {std::pair{0.0, 1.0}, {2020, 1}, {1e9, 0.1}, {-5e-8, 1e-9}}) {
+      CAPTURE(p, first);
+      const auto draw = [p, &labels, origin = first, unit = step](std::uint64_t seed) {
+        MatrixXd X = normal(30, p, seed);
+        for (Index i = 0; i < 30; ++i)
+          X(i, 1) = origin + unit * static_cast<double>(detail::at(labels, i));
+        X.col(3).setConstant(7);
+        return X;
+      };
+      const MatrixXd X = draw(1);
+      const MatrixXd test = draw(2);
+      const auto lda = linear_discriminant<Sigma_ltu<>>(X, labels);
+      CHECK(lda.predict(test) == labels);
+      CHECK(lda.fit().covariance().col(1).cwiseAbs().sum() == lda.fit().covariance()(1, 1));
+      CHECK(linear_discriminant(X, labels, [](const Observations<>& R) {
+              return oas(R, {.standardize = false});
+            }).predict(test) == labels);
+      const auto on_matrix =
+          linear_discriminant(X, labels, [](const MatrixXd& R) { return ledoit_wolf(R); });
+      CHECK(on_matrix.predict(test) == labels);
+      if (p < 30) CHECK(std::abs(correlation(on_matrix.fit().covariance(), 0, 1)) < 1e-12);
+    }
+  }
+}
+
+TEST_CASE("tuning weighs each class's errors by its prior, and tests tiny classes",
+          "[discriminant]") {
+  // Two rows of class 1, among rows that nothing tells apart.
+  std::vector<Index> labels(40, 0);
+  labels[3] = labels[17] = 1;
+  const MatrixXd X = normal(40, 3, 1);
+  const auto error_under = [&](double prior) {
+    return linear_discriminant<Sigma_ltu<>>(X, labels, {.priors = {1, prior}})
+        .tuning_curve()
+        .front()
+        .loss;
+  };
+  // So lopsided a prior decides every row, and only the other class's weight is lost.
+  CHECK(gap(error_under(1e-30) * 1e30, 1) < 1e-9);
+  CHECK(gap(error_under(1e30) * 1e30, 1) < 1e-9);
+  CHECK(linear_discriminant<Sigma_ltu<>>(X, labels).fit().notices().empty());
+  labels[5] = 2;
+  CHECK(
+      of_kind(linear_discriminant<Sigma_ltu<>>(X, labels).fit().notices(), NoticeKind::small_class)
+          .at(0)
+          .values == std::vector<double>{2});
 }
 
 TEST_CASE("rare and collinear features do not stop a discriminant", "[discriminant]") {

@@ -1,7 +1,6 @@
 #include <logcov/simulate/sample.hpp>
 
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
 namespace {
@@ -156,8 +155,9 @@ TEST_CASE("awkward but valid data are fitted", "[estimate]") {
   X.col(4) = identity(20).col(3);  // constant in one fold's training rows
   for (const auto& estimator : estimators) {
     CAPTURE(estimator.first);
-    CHECK(estimator.second(X, {}).precision.allFinite());
-    CHECK(estimator.second(X.topRows(3).leftCols(4), {}).precision.allFinite());
+    CHECK(correlation(estimator.second(X, {}).covariance, 0, 1) > 0.9999);
+    const Outcome least = estimator.second(X.topRows(3).leftCols(4), {});
+    CHECK(error(times(least.covariance, least.precision), identity(4)) < 1e-6);
     CHECK(error(estimator.second(X.col(0), {}).covariance, covariance_of(X.col(0))) < 1e-14);
   }
 }

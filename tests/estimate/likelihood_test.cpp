@@ -1,6 +1,4 @@
-#include "common/data.hpp"
-#include "common/precompiled/estimators.hpp"
-#include "harness/harness.hpp"
+#include "harness/fits.hpp"
 
 namespace logcov::testing {
 namespace {
@@ -21,6 +19,35 @@ void check_maximum(const MatrixXd& X, EstimateOptions options) {
   CHECK(gap(fit.bic(), 14 * std::log(80) - 2 * fit.log_likelihood(X)) < 1e-12);
   CHECK(gap(fit.deviance(),
             80 * 2 * kullback_leibler(covariance_of(X) * 79 / 80, fit.precision())) < 1e-10);
+}
+
+/// With default options, over 300 samples of 200 rows: how often the test rejects the true support
+/// at 5%, and the spread of the estimates' errors in units of their standard errors.
+template <Parametrization Model>
+void check_default_inference(const Model& truth, const std::vector<Index>& blocks = {}) {
+  constexpr Index count = 300;
+  const std::vector<Edge> support = edges(truth);
+  const std::vector<Edge> all{{0, 1}, {0, 2}, {1, 2}};
+  REQUIRE(support.size() == 2);
+  double rejections = 0;
+  MatrixXd scores(count, 5);
+  for (Index k = 0; k < count; ++k) {
+    const MatrixXd X = sample(truth, 200, detail::to_size(k));
+    const auto fit = estimate_on_support<Model>(X, support, {.blocks = blocks});
+    rejections +=
+        likelihood_ratio_test(fit, estimate_on_support<Model>(X, all, {.blocks = blocks})).p_value <
+                0.05
+            ? 1
+            : 0;
+    const VectorXd misses =
+        (parameters(fit.model()) - parameters(truth)).cwiseQuotient(fit.standard_errors());
+    scores.row(k) = detail::gather<double>(misses, fit.free_parameters(), {0}).transpose();
+  }
+  // Each within four standard errors.
+  CHECK(std::abs(rejections / count - 0.05) < 4 * std::sqrt(0.05 * 0.95 / count));
+  const VectorXd spreads = (scores.colwise().squaredNorm() / count).cwiseSqrt();
+  CAPTURE(spreads.transpose());
+  CHECK((spreads.array() - 1).abs().maxCoeff() < 4 / std::sqrt(2.0 * count));
 }
 
 /// Each non-zero coefficient's gradient balances its penalty, and no other exceeds it.
@@ -49,7 +76,7 @@ TEST_CASE("the likelihood's gradient vanishes on the support", "[likelihood]") {
 }
 
 TEST_CASE("a single arrow gives the textbook regression and test", "[likelihood]") {
-  const MatrixXd X = app::to_matrix(app::bundled_table("marks.csv")).leftCols(2).topRows(20);
+  const MatrixXd X = marks().leftCols(2).topRows(20);
   const MatrixXd S = covariance_of(X);
   const double unexplained = 1 - S(0, 1) * S(0, 1) / (S(0, 0) * S(1, 1));
   const auto joined = estimate_on_support<Sigma_ltu<>>(X, {{0, 1}}, precise);
@@ -107,6 +134,59 @@ TEST_CASE("a tuned penalty beats both ends of its path", "[likelihood]") {
     };
     CHECK(loss({}) < std::min(loss({.penalty = 10}), loss({.penalty = 0})));
   }
+}
+
+TEST_CASE("tests and standard errors hold by default on every scale", "[inference]") {
+  const VectorXd d{{0, 1, 2}};
+  check_default_inference(Sigma_o<>(VectorXd{{0.4, 0, 0.4}}, d));
+  check_default_inference(Sigma_pd<>(VectorXd{{0, 1, 0, 0, 1, 0}}));
+  check_default_inference(Sigma_lt<>(VectorXd{{0, 2, 0, 1, 2, -1}}));
+  check_default_inference(Sigma_ltu<>(VectorXd{{3, 0, 3}}, d));
+  check_default_inference(Sigma_bt<>({1, 2}, VectorXd{{2, 0}}, VectorXd{{0, 1, 0.8, 2}}), {1, 2});
+}
+
+TEST_CASE("a maximum is found in any units", "[inference]") {
+  const MatrixXd X = marks() * VectorXd{{1e-3, 1, 30, 1e3, 0.1}}.asDiagonal();
+  const std::vector<Edge> support{{0, 1}, {1, 2}, {2, 3}, {2, 4}};
+  CHECK(gap(estimate_on_support<Sigma_ltu<>>(X, support).deviance(),
+            estimate_on_support<Sigma_ltu<>>(marks(), support).deviance()) < 1e-6);
+  const auto check = [&]<Parametrization Model>(const LikelihoodFit<Model>& fit) {
+    CHECK(of_kind(fit.notices(), NoticeKind::not_converged).empty());
+    CHECK(gap(fit.deviance(),
+              estimate_on_support<Model>(X, support, {.blocks = {2, 3}, .tolerance = 1e-7})
+                  .deviance()) < 1e-5);
+  };
+  check(estimate_on_support<Sigma_pd<>>(X, support));
+  check(estimate_on_support<Sigma_o<>>(X, support));
+  check(estimate_on_support<Sigma_lt<>>(X, support));
+  check(estimate_on_support<Sigma_bt<>>(X, support, {.blocks = {2, 3}}));
+}
+
+TEST_CASE("Sigma_o's search gets past its local maxima", "[inference]") {
+  // The least deviances from many random starts of SciPy's BFGS, on the standardized marks.
+  const MatrixXd X =
+      marks() * covariance_of(marks()).diagonal().cwiseSqrt().cwiseInverse().asDiagonal();
+  for (std::uint64_t seed = 0; seed < 5; ++seed) {
+    const auto smaller = estimate_on_support<Sigma_o<>>(X, {{0, 4}, {0, 2}}, {.seed = seed});
+    const auto larger = estimate_on_support<Sigma_o<>>(X, {{0, 4}, {0, 2}, {3, 4}}, {.seed = seed});
+    CHECK((std::abs(smaller.deviance() - 119.97) < 0.005 &&
+           std::abs(larger.deviance() - 52.56) < 0.005));
+    CHECK(likelihood_ratio_test(smaller, larger).p_value < 1e-15);
+  }
+}
+
+TEST_CASE("a negative statistic is refused, not taken for 0", "[inference]") {
+  const MatrixXd X = marks();
+  const std::vector<Edge> star{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {2, 3}, {2, 4}};
+  std::vector<Edge> more = star;
+  more.push_back({1, 3});
+  const MatrixXd weaker = 2 * X;  // its lower likelihood stands in for a fit that stopped short
+  CHECK_REFUSED(
+      likelihood_ratio_test(estimate_on_support<Sigma_pd<>>(
+                                Observations<>::from_covariance(covariance_of(X), 88), star),
+                            estimate_on_support<Sigma_pd<>>(
+                                Observations<>::from_covariance(covariance_of(weaker), 88), more)),
+      NumericalError, "missed the maximum");
 }
 
 }  // namespace logcov::testing

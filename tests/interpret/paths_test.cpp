@@ -193,4 +193,31 @@ TEST_CASE("undirected walks sum to the inverse and its logarithm", "[paths]") {
   CHECK_REFUSED(walk_effects(frustrated, 0, 1, 10000), NumericalError, "diverges", "1.2");
 }
 
+TEST_CASE("huge total effects hide no edge", "[paths]") {
+  for (const Index length : {47, 70}) {
+    CAPTURE(length);
+    MatrixXd B = MatrixXd::Zero(length + 2, length + 2);
+    B.diagonal(-1).head(length - 1).setConstant(2);
+    B(length + 1, length) = 0.5;  // apart from the chain
+    const Sigma_ltu<> model = dag(B);
+    CHECK(error(effects(model, Effect::direct), B) < 1e-13);
+    CHECK(explain_zero(model, 0, length - 1, 0.1, Effect::total) == ZeroReason::not_zero);
+    CHECK(explain_zero(model, 0, length - 1, 0.1, Effect::direct) == ZeroReason::weak_paths);
+    CHECK(gap(strongest_paths(model, 0, length - 1, 2).at(0).effect,
+              std::ldexp(1, static_cast<int>(length) - 1)) < 1e-12);
+    CHECK(sufficient_path_length(B, 0.01) == length - 1);
+  }
+  const std::vector<Edge> arrows = direct_edges(dag_design(200, 0.3, 0.6, 1));
+  CHECK(arrows.size() == 5970);
+  CHECK(std::ranges::all_of(arrows,
+                            [](const Edge& arrow) { return std::abs(arrow.weight - 0.6) < 0.01; }));
+  CHECK_REFUSED(direct_edges(dag_design(260, 0.3, 0.6, 1)), NumericalError, "wider scalar");
+
+  // A path is a path, though its product underflows.
+  Eigen::SparseMatrix<double> L(60, 60);
+  for (Index j = 1; j < 60; ++j) L.insert(j, j - 1) = 1e-8;
+  CHECK(explain_zero(Sigma_ltu<>::from_L(L, VectorXd(VectorXd::Zero(60))), 0, 59, 0.1) ==
+        ZeroReason::weak_paths);
+}
+
 }  // namespace logcov::testing

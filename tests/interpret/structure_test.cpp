@@ -218,4 +218,27 @@ TEST_CASE("a perturbation reaches log Σ as finite differences say", "[structure
   }
 }
 
+TEST_CASE("a fit's support is reported in the data's columns", "[structure]") {
+  MatrixXd L = MatrixXd::Zero(5, 5);
+  L(2, 0) = L(1, 0) = L(3, 0) = 0.5;
+  const Fit fit(Sigma_ltu<>::from_L(L, VectorXd(VectorXd::Zero(5))), VectorXd::Zero(5),
+                VectorXd::LinSpaced(5, 2, 6), {3, 0, 4, 2, 1});
+  const MatrixXd S = fit.covariance();
+  check_pattern(forced_patterns(fit).covariance, S);
+  check_pattern(forced_patterns(fit).precision, fit.precision());
+  CHECK(block_order(fit) == std::vector<Index>{3, 0, 4, 2, 1});
+  CHECK(support_counts(fit).coefficients == 3);
+  const std::vector<Independence> claims = implied_independences(fit);
+  CHECK(claims.size() == 3);
+  for (const Independence& claim : claims) CHECK(conditional(S, claim).isZero(1e-12));
+
+  L(4, 3) = 0.5;
+  const Fit longer(Sigma_lt<>::from_L(L), fit.mean(), fit.scales(), fit.order());
+  check_pattern(forced_patterns(longer).covariance, longer.covariance());
+  const std::vector<LowRankSubmatrix> parts = low_rank_submatrices(longer);
+  REQUIRE(parts.size() == 1);
+  CHECK((parts[0].rows == std::vector<Index>{3, 0, 4} &&
+         parts[0].columns == std::vector<Index>{3, 2, 1}));
+}
+
 }  // namespace logcov::testing

@@ -151,6 +151,23 @@ TEST_CASE("the sparse exponential agrees with the dense one", "[linalg]") {
   }
 }
 
+TEMPLATE_TEST_CASE("harmless underflow in an exponential is no error", "[linalg]",
+                   StructuredFunctions, EigenFunctions) {
+  const double kept = std::exp(-1);
+  CHECK(error(TestType::exp_triangular(MatrixXd{{-1, 0}, {2000, -2001}}),
+              MatrixXd{{kept, 0}, {kept, 0}}) < 1e-12);
+  CHECK(error(TestType::exp_symmetric(MatrixXd{{-1, 0}, {0, -2001}}), MatrixXd{{kept, 0}, {0, 0}}) <
+        1e-12);
+  CHECK(error(TestType::exp_symmetric(MatrixXd{{-1001, 1000}, {1000, -1001}}),
+              MatrixXd::Constant(2, 2, kept / 2)) < 1e-12);
+  CHECK(TestType::exp_symmetric(MatrixXd{{-2000, 1}, {1, -2000}}).isZero(0));
+}
+
+TEST_CASE("an entry survives the underflow of the diagonal", "[linalg]") {
+  const MatrixXd T = StructuredFunctions::exp_triangular(MatrixXd{{-800, 0}, {1e300, -800}});
+  CHECK((T(0, 0) == 0 && std::abs(std::log(T(1, 0)) - (std::log(1e300) - 800)) < 1e-12));
+}
+
 TEST_CASE("the assignment is the best of all permutations", "[linalg]") {
   for (std::uint64_t seed = 0; seed < 30; ++seed) {
     const MatrixXd scores =

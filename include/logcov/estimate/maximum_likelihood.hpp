@@ -65,12 +65,14 @@ class LikelihoodFit : public Fit<Model> {
         free_(maximum.free),
         log_likelihood_(maximum.log_likelihood),
         deviance_(maximum.deviance),
-        resolution_(maximum.resolution) {}
+        resolution_(maximum.resolution),
+        passed_over_(maximum.passed_over) {}
 
   std::vector<Index> free_;
   double log_likelihood_;
   double deviance_;
   double resolution_;
+  double passed_over_;
 };
 
 /// Maximizes the Gaussian likelihood with only the diagonal and the coefficients of `support` free.
@@ -78,7 +80,8 @@ class LikelihoodFit : public Fit<Model> {
 ///
 /// The model is in the data's own units, whatever `options.standardize` says. Scaling by the
 /// sample's deviations would move the zeros, and add an error that the inference does not count.
-/// Under `Sigma_o`, no plane turns by more than half a circle.
+/// Under `Sigma_o`, no plane turns by more than a full circle, and the maximum nearest the sample's
+/// eigenvectors is kept if it fits and no other is clearly higher.
 ///
 ///     const auto ml = estimate_on_support<Sigma_ltu<>>(X, {{.from = 0, .to = 2}});
 template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
@@ -104,7 +107,9 @@ LikelihoodRatioTest likelihood_ratio_test(const LikelihoodFit<Model>& smaller,
     detail::fail("the supports are not nested: every edge of the first fit must be in the second");
   }
   const Index degrees = smaller.degrees_of_freedom() - larger.degrees_of_freedom();
-  const double gain = larger.max_log_likelihood() - smaller.max_log_likelihood();
+  double gain = larger.max_log_likelihood() - smaller.max_log_likelihood();
+  // The two fits may have kept different ones of Sigma_o's maxima. Then the highest are compared.
+  if (gain < 0) gain += larger.passed_over_ - smaller.passed_over_;
   if (gain < -(smaller.resolution_ + larger.resolution_)) {
     detail::fail<NumericalError>("the larger support's log-likelihood is ", -gain,
                                  " below the smaller's, so its fit missed the maximum: ",

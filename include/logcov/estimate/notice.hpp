@@ -23,7 +23,8 @@ enum class NoticeKind {
   tied_edges,
   not_converged,
   not_positive_definite,
-  /// The likelihood has several maxima, and the search may have missed the highest.
+  /// The likelihood has several maxima, and the fit may not be at the highest. If a higher one is
+  /// known, its log-likelihood is `values[0]` above.
   local_maximum,
   /// The classes `values` have a single row each, so tuning could not test on them.
   small_class,

@@ -58,7 +58,9 @@ Solution<Scalar> shrink_nonlinearly(const Moments<Scalar>& moments) {
 
 template <SupportedScalar Scalar>
 Estimator<Scalar> nonlinear_shrinkage_estimator() {
-  return closed_form_estimator<Scalar, shrink_nonlinearly<Scalar>>();
+  Estimator<Scalar> estimator = closed_form_estimator<Scalar, shrink_nonlinearly<Scalar>>();
+  estimator.extend = extend_spectrum<Scalar>;
+  return estimator;
 }
 
 }  // namespace detail

@@ -32,9 +32,11 @@ Estimator<Scalar> ridge_estimator() {
   return {.axis = &Setting::ridge,
           .ridge = RidgeUse::tuned,
           .route = spectral_route,
-          .path = [](const Pilot<Scalar>& pilot, const EstimateOptions&) {
-            return std::make_unique<RidgePath<Scalar>>(pilot.moments);
-          }};
+          .path =
+              [](const Pilot<Scalar>& pilot, const EstimateOptions&) {
+                return std::make_unique<RidgePath<Scalar>>(pilot.moments);
+              },
+          .extend = extend_spectrum<Scalar>};
 }
 
 template <SupportedScalar Scalar>

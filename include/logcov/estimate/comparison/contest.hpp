@@ -49,8 +49,8 @@ class Contest {
         findings_(findings),
         options_(options),
         wide_(wide),
-        splits_(comparison_splits(data.rows(), options)),
-        rows_(data.for_tuning(options)) {}
+        rows_(data.for_tuning(options)),
+        splits_(comparison_splits(data.rows(), options)) {}
 
   std::vector<Row> run(const std::vector<Method>& methods) && {
     const std::vector<Row> rows = line_up(methods);
@@ -212,8 +212,8 @@ class Contest {
   const Findings<Scalar>& findings_;
   const EstimateOptions& options_;
   bool wide_;
-  std::vector<Split> splits_;
   Dataset<Scalar> rows_;  ///< What the splits divide.
+  std::vector<Split> splits_;
   std::vector<Entrant> entrants_;
 };
 

@@ -29,8 +29,24 @@ Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
   const auto& [moments, options] = prepared.free ? *prepared.free : prepared.whole;
   if (!has_open_setting(estimator, options))
     return {.setting = given_setting(estimator, options, moments.rows(), moments.dimension())};
+  if (!prepared.free) return Search<Scalar>(estimator, data, moments, options, {}).run();
+
+  // A setting of 0 would ask for the estimator on all the columns, so none is chosen. Where it does
+  // run on all of them, a large ridge would wipe the relations out.
+  constexpr double next_to_zero = 1e-30;
+  constexpr double most_ridge = 0.1;
+  RidgeBounds bounds{.least = least_ridge};
+  if (!sets_columns_aside(estimator, options)) bounds.most = most_ridge;
   const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
-  return Search<Scalar>(estimator, free, moments, options, prepared.free ? least_ridge : 0).run();
+  Tuning tuning = Search<Scalar>(estimator, free, moments, options, bounds).run();
+  if (is_axis_open(estimator, options)) {
+    const auto lift = [&](Setting& setting) {
+      setting.*estimator.axis = std::max(setting.*estimator.axis, next_to_zero);
+    };
+    lift(tuning.setting);
+    for (TuningPoint& point : tuning.curve) lift(point.setting);
+  }
+  return tuning;
 }
 
 /// What a wide pilot keeps for a setting that tuning has chosen.
@@ -69,8 +85,7 @@ AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Sc
   const Solution<Scalar> solution =
       fitter.solve(final_setting(fitter, tuning.setting), Effort::final);
   if (has_edge_budget(estimator, options))
-    add(tied_edges_notice(fitter.sparse_path(), solution.setting.threshold,
-                          options.edges.value_or(0)));
+    add(tied_edges_notice(fitter.path(), solution.setting.threshold, options.edges.value_or(0)));
   if (is_axis_open(estimator, options))
     add(leading_variance_notice(solution.model, fitter.moments(), tuning.leading_squares));
   // A thresholded matrix that is held sparsely could be checked only as a dense one.

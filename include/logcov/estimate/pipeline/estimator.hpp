@@ -108,8 +108,8 @@ struct Estimator {
 
   std::function<std::unique_ptr<Path<Scalar>>(const Pilot<Scalar>&, const EstimateOptions&)> path;
 
-  /// A model of the free columns, as one of all the columns. Null if the estimator can be run on
-  /// all of them without harm to the free ones.
+  /// A model of the free columns, as one of all the columns. If it is null, the estimator
+  /// always runs on all of them.
   AnyModel<Scalar> (*extend)(const AnyModel<Scalar>&, const Extension<Scalar>&,
                              const EstimateOptions&) = nullptr;
 };

@@ -8,6 +8,21 @@
 
 namespace logcov::detail {
 
+/// Whether an estimator works on the free columns alone, where there are relations.
+///
+/// Shrinking a singular matrix would weaken the relations and damage the rest. So the columns that
+/// others explain are set aside, and added back to the model. The exceptions are options that
+/// promise something of the whole matrix: a budget of edges, a threshold, penalty or ridge of 0,
+/// and a given ridge that is all there is to the estimator.
+template <SupportedScalar Scalar>
+bool sets_columns_aside(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
+  if (!estimator.extend) return false;
+  if (estimator.axis == &Setting::threshold)
+    return !options.edges && options.threshold != 0.0 && options.ridge != 0.0;
+  if (estimator.axis == &Setting::penalty) return options.penalty != 0.0;
+  return estimator.axis != &Setting::ridge || !options.ridge;
+}
+
 /// The moments of screened data: of all the columns and, if there are relations, of the free ones.
 template <SupportedScalar Scalar>
 struct Prepared {
@@ -33,50 +48,35 @@ struct Prepared {
 };
 
 /// One estimator's models of prepared data, at one ridge and any setting.
-///
-/// Zeros that are set near a singular matrix would damage the rest of it. So where there are
-/// relations, the estimator works on the free columns and the others are added back. It works on
-/// all of them if the setting sets no zeros, if there is to be no ridge, or if a budget of edges
-/// must hold.
 template <SupportedScalar Scalar>
 class Fitter {
  public:
   Fitter(Estimator<Scalar> estimator, Prepared<Scalar> prepared, double ridge, const Keep& keep)
-      : estimator_(std::move(estimator)),
-        prepared_(std::move(prepared)),
-        ridge_(ridge),
-        keep_(keep) {}
+      : estimator_(std::move(estimator)), prepared_(std::move(prepared)), ridge_(ridge) {
+    const auto& part = prepared_.free && sets_columns_aside(estimator_, options())
+                           ? *prepared_.free
+                           : prepared_.whole;
+    path_ = estimator_.path({part.moments, ridge, keep}, part.options);
+    if (&part != &prepared_.whole)
+      extension_.emplace(part.moments.frame(), moments(), prepared_.findings.relations);
+  }
 
   [[nodiscard]] const Estimator<Scalar>& estimator() const { return estimator_; }
   [[nodiscard]] const Moments<Scalar>& moments() const { return prepared_.whole.moments; }
   [[nodiscard]] const EstimateOptions& options() const { return prepared_.whole.options; }
   [[nodiscard]] double ridge() const { return ridge_; }
+  [[nodiscard]] const Path<Scalar>& path() const { return *path_; }
 
-  /// The path that serves positive thresholds or penalties.
-  [[nodiscard]] Path<Scalar>& sparse_path() const {
-    if (!works_on_free_columns()) return whole_path();
-    const auto& free = prepared_.free.value();
-    return *free_path_.get([&] {
-      return estimator_.path({free.moments, ridge_, keep_}, free.options);
-    });
-  }
-
+  /// A model of all the columns.
   [[nodiscard]] Solution<Scalar> solve(const Setting& setting, Effort effort) const {
-    const bool sets_zeros =
-        setting.threshold > 0 || setting.block_threshold > 0 || setting.penalty > 0;
-    if (!sets_zeros || !works_on_free_columns()) return whole_path().at(setting, effort);
-    Solution<Scalar> solution = sparse_path().at(setting, effort);
-    const Extension<Scalar> extension(prepared_.free.value().moments.frame(), moments(),
-                                      prepared_.findings.relations);
-    solution.model = estimator_.extend(solution.model, extension, options());
+    Solution<Scalar> solution = path_->at(setting, effort);
+    if (extension_) solution.model = estimator_.extend(solution.model, *extension_, options());
     return solution;
   }
 
   /// `setting`, with the thresholds that the options' `edges` and `block_threshold` give.
   [[nodiscard]] Setting settled(const Setting& setting) const {
-    if (has_edge_budget(estimator_, options()))
-      return settled_on(whole_path(), setting, estimator_, options());
-    return with_block_threshold(setting, estimator_, options());
+    return settled_on(*path_, setting, estimator_, options());
   }
 
   /// The fit of a solution, with the notices of the data, then these, then its own.
@@ -94,23 +94,11 @@ class Fitter {
   }
 
  private:
-  [[nodiscard]] bool works_on_free_columns() const {
-    if (!prepared_.free || !estimator_.extend) return false;
-    return estimator_.axis != &Setting::threshold || (ridge_ > 0 && !options().edges);
-  }
-
-  [[nodiscard]] Path<Scalar>& whole_path() const {
-    return *whole_path_.get([this] {
-      return estimator_.path({moments(), ridge_, keep_}, options());
-    });
-  }
-
   Estimator<Scalar> estimator_;
   Prepared<Scalar> prepared_;
   double ridge_;
-  Keep keep_;
-  Lazy<std::unique_ptr<Path<Scalar>>> whole_path_;
-  Lazy<std::unique_ptr<Path<Scalar>>> free_path_;
+  std::unique_ptr<Path<Scalar>> path_;
+  std::optional<Extension<Scalar>> extension_;
 };
 
 }  // namespace logcov::detail

@@ -34,7 +34,11 @@ std::string constant_sum(const Dataset<Scalar>& data, const Relation<Scalar>& re
   const auto [mean, deviation] = summarize(sums);
   const Scalar noise =
       deviation + rounding_tolerance<Scalar>() * data.deviations()(relation.column);
-  return briefly(std::abs(mean) <= noise ? 0 : static_cast<double>(mean));
+  if (std::abs(mean) <= noise) return "0";
+  // The roundest number within the noise.
+  Scalar step = std::pow(Scalar{10}, std::ceil(std::log10(std::abs(mean))));
+  while (step > noise && std::abs(std::round(mean / step) * step - mean) > noise) step /= 10;
+  return concatenate(std::round(mean / step) * step);
 }
 
 /// It says which of the common forms the relation has: a duplicate, a total or a constant sum.

@@ -6,6 +6,7 @@
 #include <logcov/estimate/thresholding/pilot_logarithms.hpp>
 #include <logcov/interpret/edges.hpp>
 #include <logcov/linalg/spectral/spectral_norm.hpp>
+#include <logcov/support/chi_squared.hpp>
 #include <numbers>
 #include <vector>
 
@@ -48,6 +49,14 @@ struct Summit {
   VectorX<Scalar> theta;
   double loss;  ///< (log det Σ + tr(Σ⁻¹ S)) / 2
   Convergence outcome;
+};
+
+/// What a search for the maximum found.
+template <SupportedScalar Scalar>
+struct Survey {
+  Summit<Scalar> chosen;
+  double least_loss;  ///< Of any maximum.
+  bool doubtful;      ///< Whether it may have missed a higher one.
 };
 
 /// The Gaussian likelihood of some moments, with only the diagonal and a support free.
@@ -100,29 +109,46 @@ class SupportLikelihood {
                     64 * static_cast<double>(epsilon<Scalar>));
   }
 
-  /// The highest maximum found, and whether the search may have missed a higher one.
+  /// The highest maximum found.
   ///
   /// The first two starts are the pilot's coefficients on the support, and no edges at all. Unless
-  /// they agree on a scale without rotations, rounds of random starts follow, until the highest
-  /// maximum has been reached several times.
-  [[nodiscard]] std::pair<Summit<Scalar>, bool> search() const {
-    constexpr Index round_size = 24;
-    constexpr int most_rounds = 8;
-    constexpr Index convincing = 3;
+  /// they agree on a scale without rotations, rounds of random starts follow. They end when many
+  /// in a row have found nothing higher: the more edges, the more. The result is in doubt if
+  /// neither the pilot nor three fresh starts led to it.
+  [[nodiscard]] Survey<Scalar> search() const {
     std::vector<Summit<Scalar>> summits{climb(parameters_of(full_).cwiseProduct(mask_)),
                                         climb(parameters_of(diagonal_))};
-    const bool has_choices = std::ssize(free_) > S_.rows() && std::ssize(free_) < mask_.size();
-    bool settled = !has_choices || (!rotates() && times_reached(summits) == 2);
-    for (int round = 0; !settled && round < most_rounds; ++round) {
-      const std::uint64_t done = summits.size();
-      for (Summit<Scalar>& summit : parallel_map(
-               round_size, [&](Index k) { return climb(random_start(done + to_size(k))); }))
-        summits.push_back(std::move(summit));
-      settled = times_reached(summits) >= convincing;
-      if (static_cast<double>(summits.size()) * std::pow(static_cast<double>(S_.rows()), 3) > 1e6)
-        break;
+    const Index p = S_.rows();
+    const Index edges = std::ssize(free_) - p;
+    const bool has_choices = edges > 0 && std::ssize(free_) < mask_.size();
+    const bool agree = std::abs(summits[0].loss - summits[1].loss) < resolution();
+    // Where both turn too far, the model without edges is at least a place to go on from.
+    if (std::isinf(least_loss(summits))) summits.push_back(stay_at(parameters_of(diagonal_)));
+    Summit<Scalar> best = highest(summits);
+    if (!has_choices || (agree && !rotates())) return {best, best.loss, false};
+
+    const Summit<Scalar> from_pilot = summits.front();
+    const Index patience = rotates() ? 2 * edges : 1;
+    const Index most_rounds =
+        std::clamp<Index>(100'000 / (p * p * p), 2, 100);  // a step takes O(p³)
+    Index fruitless_rounds = 0;
+    Index fresh_hits = 0;
+    for (Index round = 0; round < most_rounds && fruitless_rounds < patience; ++round) {
+      const auto is_fresh = [](Index k) { return k % 2 == 0; };
+      summits = parallel_map(round_size, [&](Index k) {
+        return climb(random_start(best.theta, is_fresh(k),
+                                  RandomStream(seed_, to_size(round * round_size + k))));
+      });
+      ++fruitless_rounds;
+      if (least_loss(summits) < best.loss - resolution()) fruitless_rounds = fresh_hits = 0;
+      summits.insert(summits.begin(), best);
+      best = highest(summits);
+      for (Index k = 0; k < round_size; ++k)
+        fresh_hits += is_fresh(k) && at(summits, k + 1).loss < best.loss + resolution() ? 1 : 0;
     }
-    return {highest(summits), !settled};
+    if (from_pilot.loss < best.loss + resolution()) return {best, best.loss, false};
+    if (rotates() && is_as_good(from_pilot, best)) return {from_pilot, best.loss, false};
+    return {best, best.loss, fresh_hits < 3};
   }
 
   /// From `theta`, after a refit of its diagonal part.
@@ -134,8 +160,8 @@ class SupportLikelihood {
     const Convergence outcome = QuasiNewton<Scalar>(problem).minimize(theta, limits_);
     VectorX<Scalar> gradient;
     const auto loss = static_cast<double>(problem.smooth(theta, gradient));
-    // Beyond half a turn, further turns could bring a sparse L near ever more rotations.
-    if (rotates() && symmetric_norm(gram(model(theta).alpha().matrix())) > 10)
+    // Further turns than one could bring a sparse L near ever more rotations.
+    if (largest_angle(theta) > 2 * std::numbers::pi_v<Scalar>)
       return {{}, infinity<double>, outcome};
     return {std::move(theta), loss, outcome};
   } catch (const NumericalError&) {
@@ -143,19 +169,52 @@ class SupportLikelihood {
   }
 
  private:
+  static constexpr Index round_size = 24;
+
+  [[nodiscard]] Summit<Scalar> stay_at(const VectorX<Scalar>& theta) const {
+    VectorX<Scalar> gradient;
+    return {theta,
+            static_cast<double>(likelihood_problem(model(theta), S_).smooth(theta, gradient)),
+            {.converged = false}};
+  }
+
+  /// Large angles can reach the same covariance as small ones, with the eigenvalues swapped, and
+  /// chance then decides which maximum is higher. Tests and standard errors hold for the one near
+  /// the pilot, so it stands unless the data reject it, at 0.1%, or the other beats it by as much.
+  [[nodiscard]] bool is_as_good(const Summit<Scalar>& from_pilot,
+                                const Summit<Scalar>& best) const {
+    constexpr double level = 1e-3;
+    const double misfit = deviance(from_pilot.loss);
+    return from_pilot.outcome.converged && std::isfinite(misfit) &&
+           chi_squared_tail(misfit, mask_.size() - std::ssize(free_)) > level &&
+           chi_squared_tail(misfit - deviance(best.loss), 1) > level;
+  }
+
   [[nodiscard]] bool rotates() const { return full_.outer().structure() == Structure::skew; }
 
-  /// Angles of up to a quarter turn; on other scales, the pilot's coefficients times up to ±2.
-  [[nodiscard]] VectorX<Scalar> random_start(std::uint64_t stream) const {
-    RandomStream random(seed_, stream);
-    VectorX<Scalar> theta = parameters_of(diagonal_);
+  /// A `fresh` start draws every edge anew, and another about two of those of `best`. An angle
+  /// is up to half a turn. Another coefficient is up to twice the pilot's in size.
+  [[nodiscard]] VectorX<Scalar> random_start(const VectorX<Scalar>& best, bool fresh,
+                                             RandomStream random) const {
+    const auto edges = static_cast<double>(std::ssize(free_) - S_.rows());
+    const double share = fresh ? 1 : 2 / edges;
+    const double reach = rotates() ? random.uniform(1, std::numbers::pi) : 2;
     const VectorX<Scalar> own = parameters_of(full_);
-    const Scalar size = static_cast<Scalar>(random.uniform(0.5, 2));
+    VectorX<Scalar> theta = parameters_of(diagonal_);
     for (const Index k : free_) {
       if (is_on_diagonal(k)) continue;
-      theta(k) = size * static_cast<Scalar>(random.uniform(-1, 1)) * (rotates() ? 1 : own(k));
+      const Scalar drawn =
+          static_cast<Scalar>(random.uniform(-reach, reach)) * (rotates() ? 1 : own(k));
+      theta(k) = random.uniform() < share ? drawn : best(k);
     }
+    if (const Scalar angle = largest_angle(theta); angle > 4)
+      theta.head(outer_length(full_)) *= 4 / angle;
     return theta;
+  }
+
+  /// The most that any plane turns; 0 on a scale without rotations.
+  [[nodiscard]] Scalar largest_angle(const VectorX<Scalar>& theta) const {
+    return rotates() ? std::sqrt(symmetric_norm(gram(model(theta).alpha().matrix()))) : 0;
   }
 
   [[nodiscard]] bool is_on_diagonal(Index k) const {
@@ -169,12 +228,6 @@ class SupportLikelihood {
     double least = infinity<double>;
     for (const Summit<Scalar>& summit : summits) least = std::min(least, summit.loss);
     return least;
-  }
-
-  [[nodiscard]] Index times_reached(const std::vector<Summit<Scalar>>& summits) const {
-    const double limit = least_loss(summits) + resolution();
-    return std::count_if(summits.begin(), summits.end(),
-                         [limit](const Summit<Scalar>& summit) { return summit.loss < limit; });
   }
 
   /// Of equally high ones the first or, among rotations, one that is clearly smaller.
@@ -215,7 +268,8 @@ struct Maximum {
   std::vector<Index> free;
   double log_likelihood;
   double deviance;
-  double resolution;  ///< Of the log-likelihood.
+  double resolution;   ///< Of the log-likelihood.
+  double passed_over;  ///< By how much another maximum's is higher.
 };
 
 /// In the data's own units, the only ones in which a support means the same in every sample.
@@ -228,7 +282,7 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
       dense_route<Scalar>(data.cols(), 0, 20, options.memory_limit, "use estimate").tasks);
   const Moments<Scalar> moments(data, options, false);
   const SupportLikelihood<Scalar> likelihood(scale, moments, support, options);
-  const auto [summit, doubtful] = likelihood.search();
+  const auto [summit, least_loss, doubtful] = likelihood.search();
 
   std::vector<Notice> notices = screen(data, moments).notices;
   if (!summit.outcome.converged) notices.push_back(convergence_notice(summit.outcome));
@@ -237,6 +291,17 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
         {NoticeKind::local_maximum,
          "the likelihood has several maxima, and few starts reached the highest one found",
          "fit again with other seeds, and keep the largest likelihood"});
+  }
+  const double passed_over =
+      likelihood.log_likelihood(least_loss) - likelihood.log_likelihood(summit.loss);
+  if (summit.loss > least_loss + likelihood.resolution()) {
+    notices.push_back({.kind = NoticeKind::local_maximum,
+                       .cause = concatenate("other angles have a log-likelihood that is higher by ",
+                                            briefly(passed_over),
+                                            ", too little to tell the two apart, and the fit keeps "
+                                            "those nearest the sample's eigenvectors"),
+                       .cure = "trust the covariance more than the single angles",
+                       .values = {passed_over}});
   }
   report(options, 1);
   return {likelihood.model(summit.theta),
@@ -248,7 +313,8 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
           likelihood.free(),
           likelihood.log_likelihood(summit.loss),
           likelihood.deviance(summit.loss),
-          static_cast<double>(data.rows()) * likelihood.resolution()};
+          static_cast<double>(data.rows()) * likelihood.resolution(),
+          passed_over};
 }
 
 }  // namespace logcov::detail

@@ -50,6 +50,17 @@ class SampleSpectrum {
   VectorX<Scalar> apart_;
 };
 
+/// An `Estimator::extend` for a `SpectralCovariance`.
+template <SupportedScalar Scalar>
+AnyModel<Scalar> extend_spectrum(const AnyModel<Scalar>& part, const Extension<Scalar>& extension,
+                                 const EstimateOptions& /*options*/) {
+  const VectorX<Scalar> weights = extension.deviations().cwiseInverse();
+  Spectrum<Scalar> whole = symmetric_eigen<Scalar>(
+      weights.asDiagonal() * extension.covariance(part.covariance()) * weights.asDiagonal());
+  return AnyModel<Scalar>(SpectralCovariance<Scalar>(
+      extension.deviations(), std::move(whole.vectors), whole.values.cwiseMax(Scalar{0}), 0));
+}
+
 /// These estimators work on a root of the covariance at any shape.
 inline Route spectral_route(const Workload& /*work*/, const EstimateOptions& /*options*/) {
   return {.wide = true};

@@ -19,7 +19,7 @@ class ThresholdFits {
     fitter_ = std::make_shared<const Fitter<Scalar>>(estimator, std::move(prepared), ridge,
                                                      keep_for_options(data.cols(), options));
     tasks_ = route.tasks;
-    floor_ = fitter_->sparse_path().floor();
+    floor_ = fitter_->path().floor();
   }
 
   /// How many such paths fit in memory at once.
@@ -29,12 +29,12 @@ class ThresholdFits {
 
   [[nodiscard]] std::vector<double> thresholds(int count) const {
     if (count < 3) fail("count is ", count, ": ask for at least 3 thresholds");
-    return threshold_grid({fitter_->sparse_path().range(&Setting::threshold)}, count);
+    return threshold_grid({fitter_->path().range(&Setting::threshold)}, count);
   }
 
   [[nodiscard]] double threshold_for(Index edges) const {
     require_non_negative(edges, "edges");
-    return threshold_for_edges(fitter_->sparse_path(), edges);
+    return threshold_for_edges(fitter_->path(), edges);
   }
 
   [[nodiscard]] AnyFit<Scalar> at(double threshold, const std::vector<Notice>& notices = {}) const {

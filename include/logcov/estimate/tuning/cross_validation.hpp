@@ -21,8 +21,8 @@ class CrossValidation {
   CrossValidation(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
                   const EstimateOptions& options, bool wide)
       : estimator_(estimator), options_(options), wide_(wide) {
-    const std::vector<Split> splits = make_splits(data.rows(), options);
     const Dataset<Scalar> rows = data.for_tuning(options);
+    const std::vector<Split> splits = make_splits(data.rows(), options);
     folds_ = parallel_map(std::ssize(splits), [&](Index k) {
       return Fold<Scalar>(rows, at(splits, k), options, wide);
     });

@@ -45,42 +45,56 @@ inline std::vector<double> threshold_grid(const std::vector<Range>& ranges, int 
 }
 
 /// Penalties from the one that empties the graph, close enough for each solution to start the next.
-inline Line penalty_line(double top, const Setting& base) {
-  constexpr int count = 45;
+/// The edges between variables of small variance begin later, by as much as the `spread` of the
+/// variances: the largest over the smallest.
+inline Line penalty_line(double top, double spread, const Setting& base) {
   constexpr double ratio = 0.65;
+  const Index delay = std::lround(std::min(std::log(spread) / -std::log(ratio), 200.0));
   std::vector<double> penalties{top};
-  while (top > 0 && penalties.size() < count) penalties.push_back(penalties.back() * ratio);
+  while (top > 0 && std::ssize(penalties) < 45 + delay)
+    penalties.push_back(penalties.back() * ratio);
+  // Where that delay is long, the loss can rise for a while before they do.
   return {.axis = &Setting::penalty,
           .settings = settings_along(&Setting::penalty, penalties, base),
-          .patient = true};
+          .reach = std::max<Index>(2, delay - 14),
+          .patient = true,
+          .levels_from = 14 + delay};
 }
 
-/// A line of the `spare` ridges and then those of the `usual` ones that are at least `least`.
-inline Line ridge_line(std::vector<double> spare, const std::vector<double>& usual, double least,
+/// The least and the most that a tuned ridge may be.
+struct RidgeBounds {
+  double least = 0;
+  double most = infinity<double>;
+};
+
+/// A line of the `spare` ridges and then the `usual` ones, as far as they are within the bounds.
+inline Line ridge_line(std::vector<double> spare, std::vector<double> usual, RidgeBounds bounds,
                        const Setting& base) {
-  Line line{.axis = &Setting::ridge,
-            .settings = {},
-            .reach = 1,
-            .patient = true,
-            .spare = std::ssize(spare)};
-  std::copy_if(usual.begin(), usual.end(), std::back_inserter(spare),
-               [least](double ridge) { return ridge >= least; });
-  line.settings = settings_along(&Setting::ridge, spare, base);
-  return line;
+  const auto is_outside = [bounds](double ridge) {
+    return ridge < bounds.least || ridge > bounds.most;
+  };
+  std::erase_if(spare, is_outside);
+  std::erase_if(usual, is_outside);
+  usual.insert(usual.begin(), spare.begin(), spare.end());
+  return {.axis = &Setting::ridge,
+          .settings = settings_along(&Setting::ridge, usual, base),
+          .reach = 1,
+          .patient = true,
+          .spare = std::ssize(spare)};
 }
 
 /// For an estimator that needs a new path for each ridge.
-inline Line coarse_ridges(double least, const Setting& base) {
-  return ridge_line({1e4, 1000, 300, 100, 30},
-                    {10, 3, 1, 0.5, 0.2, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-6, 1e-8, 0}, least,
+inline Line coarse_ridges(RidgeBounds bounds, const Setting& base) {
+  return ridge_line({1e6, 1e5, 1e4, 1000, 300, 100, 30},
+                    {10, 3, 1, 0.5, 0.2, 0.1, 0.03, 0.01, 3e-3, 1e-3, 1e-4, 1e-6, 1e-8, 0}, bounds,
                     base);
 }
 
 /// For an estimator whose one path serves them all.
-inline Line fine_ridges(double least, const Setting& base) {
+inline Line fine_ridges(RidgeBounds bounds, const Setting& base) {
   std::vector<double> usual = geometric_grid(100, 1e-3, 26);
   usual.insert(usual.end(), {1e-4, 1e-5, 1e-6, 1e-8});
-  return ridge_line({1e5, 1e4, 1000, 300}, usual, least, base);
+  return ridge_line({1e6, 1e5, 1e4, 1000, 300}, usual, bounds, base);
 }
 
 /// Every `stride`-th place of a line, after its spare ones.

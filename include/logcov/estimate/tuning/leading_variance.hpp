@@ -35,7 +35,11 @@ std::optional<Notice> leading_variance_notice(const AnyModel<Scalar>& model,
                                               const Moments<Scalar>& moments,
                                               const std::vector<double>& held_out) {
   const auto [variance, error] = mean_and_error(held_out);
-  const double least_fair = std::min(0.6 * variance, variance - 3 * error);
+  if (!(variance > 2)) return {};
+  // Under half of it is too little, unless there are so few rows that it may be chance.
+  const double relative_error =
+      std::max(error / variance, std::sqrt(2 / static_cast<double>(held_out.size())));
+  const double least_fair = variance * std::clamp(1 - 3.5 * relative_error, 0.1, 0.5);
   if (!(least_fair > 1)) return {};
   const VectorX<Scalar> component = leading_component(moments);
   const auto fitted = static_cast<double>(component.dot(model.multiply(component)));

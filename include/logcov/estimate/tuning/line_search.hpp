@@ -40,6 +40,9 @@ struct Line {
 
   /// How many of the first places are tried only while the loss keeps falling towards them.
   Index spare = 0;
+
+  /// From this place on, the search also ends where the loss has stopped changing.
+  Index levels_from = std::numeric_limits<Index>::max();
 };
 
 /// Finds the least loss along a line without trying every place.
@@ -85,7 +88,7 @@ class LineSearch {
   /// falling there. An empty graph and a value of 0 are true ends.
   [[nodiscard]] bool is_cut_short() const {
     const Index place = best();
-    if (place == 0) return line_.spare > 0 && falls(1, 0, level);
+    if (place == 0) return axis() == &Setting::ridge && falls(1, 0, level);
     Index last = size() - 1;
     if (value(last) == 0 && is_tried(last) && std::isinf(point(last).loss)) --last;
     return place == last && value(last) > 0 && falls(last - 1, last, level);
@@ -104,11 +107,10 @@ class LineSearch {
     return point(to).loss < point(from).loss - by;
   }
 
-  /// Whether a long walk down has come to where nothing changes any more, just before `place`.
+  /// Whether nothing has changed over the last steps before `place`.
   [[nodiscard]] bool has_levelled_off(Index place) const {
-    constexpr Index long_walk = 14;
     constexpr Index steps = 4;
-    if (!line_.patient || place < long_walk) return false;
+    if (place < line_.levels_from) return false;
     for (Index k = place - steps; k < place; ++k) {
       if (!(std::abs(point(k).loss - point(k - 1).loss) < level)) return false;
     }

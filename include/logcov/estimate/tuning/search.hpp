@@ -31,13 +31,13 @@ struct Tuning {
 template <SupportedScalar Scalar>
 class Search {
  public:
-  /// `whole` holds the moments of all of `data`. No tuned ridge is below `ridge_floor`.
+  /// `whole` holds the moments of all of `data`.
   Search(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
-         const Moments<Scalar>& whole, const EstimateOptions& options, double ridge_floor)
+         const Moments<Scalar>& whole, const EstimateOptions& options, RidgeBounds bounds)
       : estimator_(estimator),
         whole_(whole),
         options_(options),
-        ridge_floor_(ridge_floor),
+        bounds_(bounds),
         validation_(estimator, data, options, whole.is_wide()) {}
 
   Tuning run() && {
@@ -76,12 +76,12 @@ class Search {
 
   /// From a ridge near p / 2n, outwards.
   void search_ridges() {
-    const Line line = coarse_ridges(ridge_floor_, tuning_.setting);
+    const Line line = coarse_ridges(bounds_, tuning_.setting);
     const Moments<Scalar>& training = validation_.folds().front().training();
     const double guess = std::min(
         static_cast<double>(training.dimension()) / static_cast<double>(2 * training.rows()), 1.0);
     Index start = std::ssize(line.settings) - 1;
-    while (at(line.settings, start).ridge < guess) --start;
+    while (start > 0 && at(line.settings, start).ridge < guess) --start;
 
     LineSearch ridges(line, {start}, loss_slack<Scalar>);
     std::vector<Scan> scans(line.settings.size());
@@ -147,10 +147,13 @@ class Search {
   [[nodiscard]] std::vector<Line> lines_through(Setting base, const Paths& paths) const {
     const Axis axis = estimator_.axis;
     if (!is_axis_open(estimator_, options_)) return {{axis, {base}}};
-    if (axis == &Setting::ridge) return {fine_ridges(ridge_floor_, base)};
-    if (axis == &Setting::penalty)
-      return {
-          penalty_line(estimator_.path({whole_, base.ridge, {}}, options_)->range(axis).top, base)};
+    if (axis == &Setting::ridge) return {fine_ridges(bounds_, base)};
+    if (axis == &Setting::penalty) {
+      const double top = estimator_.path({whole_, base.ridge, {}}, options_)->range(axis).top;
+      const auto spread =
+          static_cast<double>(whole_.variances().maxCoeff() / whole_.variances().minCoeff());
+      return {penalty_line(top, spread, base)};
+    }
     const std::vector<double> thresholds = thresholds_of(paths, axis);
     std::vector<Line> lines{{axis, settings_along(axis, thresholds, base)}};
     base.rule = ThresholdRule::soft;
@@ -233,7 +236,7 @@ class Search {
 
   void note_edge(const LineSearch& search) {
     // With relations in the data the least ridge is as good as none, and they have their notice.
-    if (search.axis() == &Setting::ridge && search.value(search.best()) == ridge_floor_) return;
+    if (search.axis() == &Setting::ridge && search.value(search.best()) == bounds_.least) return;
     if (std::optional<Notice> notice = search_edge_notice(search))
       tuning_.notices.push_back(std::move(*notice));
   }
@@ -241,7 +244,7 @@ class Search {
   const Estimator<Scalar>& estimator_;
   const Moments<Scalar>& whole_;
   const EstimateOptions& options_;
-  double ridge_floor_;
+  RidgeBounds bounds_;
   CrossValidation<Scalar> validation_;
   std::vector<Trial> trials_;
   Tuning tuning_;

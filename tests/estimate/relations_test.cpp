@@ -1,0 +1,159 @@
+#include "harness/fits.hpp"
+
+namespace logcov::testing {
+namespace {
+
+std::vector<Notice> relations_in(const MatrixXd& X) {
+  return of_kind(ledoit_wolf(X).notices(), NoticeKind::linear_relation);
+}
+
+MatrixXd without_variable(const MatrixXd& S, Index place) {
+  std::vector<Index> others = detail::index_range(S.rows());
+  others.erase(others.begin() + place);
+  return detail::gather(S, others, others);
+}
+
+}  // namespace
+
+TEST_CASE("a column of totals changes nothing among the others, wherever it stands",
+          "[relations]") {
+  const MatrixXd X = chain_data(60, 6, 1);
+  for (const Method method : all_methods()) {
+    if (method == Method::sample_covariance || method == Method::ledoit_wolf ||
+        method == Method::oas)
+      continue;  // formulas
+    const AnyFit<> clean = estimate_with(X, method);
+    for (const Index place : {0, 3, 6}) {
+      CAPTURE(method_name(method), place);
+      const AnyFit<> fit = estimate_with(with_column(X, place, X.rowwise().sum()), method);
+      const MatrixXd covariance = fit.covariance();
+      CHECK(error(without_variable(covariance, place), clean.covariance()) < 1e-6);
+      CHECK(gap(covariance(place, place), clean.covariance().sum()) < 1e-5);
+      REQUIRE(fit.notices().size() == 1);
+      CHECK((fit.notices()[0].columns.size() == 7 && fit.notices()[0].columns[0] == place &&
+             says(fit.notices()[0], "is the sum of")));
+    }
+  }
+}
+
+TEST_CASE("a duplicate keeps its correlation of 1, and the setting reproduces the fit",
+          "[relations]") {
+  for (const MatrixXd& X : {chain_data(50, 5, 2), normal(50, 5, 2), normal(50, 1, 2)}) {
+    const MatrixXd doubled = with_column(X, 1, 3 - 2 * X.col(0).array());
+    const auto fit = estimate<Sigma_ltu<>>(doubled);
+    CHECK(correlation(fit.covariance(), 0, 1) < -0.9999);
+    CHECK(edges(fit).size() == edges(estimate<Sigma_ltu<>>(X)).size() + 1);
+    CHECK(estimate<Sigma_ltu<>>(
+              doubled, {.threshold = fit.threshold(), .rule = fit.rule(), .ridge = fit.ridge()})
+              .covariance() == fit.covariance());
+    CHECK(correlation(ridge_covariance(doubled).covariance(), 0, 1) < -0.9999);
+
+    // A budget of edges holds of the whole, and so does the pilot's formula.
+    const auto budgeted = estimate<Sigma_pd<>>(doubled, {.edges = 1});
+    CHECK((edges(budgeted).size() == 1 && correlation(budgeted.covariance(), 0, 1) < -0.85));
+    CHECK(gap(correlation(estimate<Sigma_pd<>>(doubled, {.threshold = 0, .ridge = 1}).covariance(),
+                          0, 1),
+              -0.5) < 1e-12);
+  }
+}
+
+TEST_CASE("relations of any size are found, down to one spare row", "[relations]") {
+  for (const Index n : {41, 400}) {
+    MatrixXd shares = normal(n, 40, 3).array().exp();
+    shares.array().colwise() /= shares.rowwise().sum().array().eval();
+    const std::vector<Notice> found = relations_in(shares);
+    REQUIRE(found.size() == 1);
+    CHECK((found[0].columns.size() == 40 && says(found[0], "sum to 1 in every row")));
+    CHECK(relations_in(normal(n, 40, 3)).empty());
+  }
+  CHECK(says(relations_in(fixture("cases/average_reference")).at(0), "sum to 0 in every row"));
+
+  MatrixXd X = chain_data(30, 8, 4) * VectorXd{{1e-9, 1, 1e9, 1, 1, 1, 1, 1}}.asDiagonal();
+  X.col(5) = 2e9 * X.col(0) - 1e-9 * X.col(2);
+  X.col(7) = X.col(3);
+  const std::vector<Notice> both = relations_in(X);
+  REQUIRE(both.size() == 2);
+  CHECK((std::ranges::is_permutation(both[0].columns, std::vector<Index>{0, 2, 5}) &&
+         both[1].columns == std::vector<Index>{7, 3}));
+  // With too few rows for that, duplicates are still named.
+  MatrixXd wide = normal(10, 200, 5);
+  wide.col(150) = -wide.col(3);
+  CHECK(relations_in(wide).at(0).columns == std::vector<Index>{150, 3});
+}
+
+TEST_CASE("a relation need hold only to the digits that were written", "[relations]") {
+  MatrixXd percentages = normal(100, 5, 6).array().exp();
+  percentages.array().colwise() *= 100 / percentages.rowwise().sum().array().eval();
+  for (const double steps : {1.0, 10.0, 1e4}) {
+    CAPTURE(steps);
+    const std::vector<Notice> found = relations_in((percentages * steps).array().round() / steps);
+    CHECK((found.size() == 1 && says(found.at(0), "sum to 100 in every row")));
+  }
+  // Noise of the same size is a strong correlation, and no more.
+  CHECK(relations_in(percentages + 0.03 * normal(100, 5, 7)).empty());
+}
+
+TEST_CASE("rows that span too little are not taken for relations", "[relations]") {
+  const MatrixXd few = normal(12, 14, 8);
+  MatrixXd repeated(16, 14);
+  repeated << few, few.topRows(4);
+  CHECK(relations_in(repeated).empty());
+  // Less their five class means, 20 rows have rank 15.
+  const std::vector<Index> labels{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4};
+  CHECK(
+      linear_discriminant(normal(20, 17, 9), labels, Method::ledoit_wolf).fit().notices().empty());
+}
+
+TEST_CASE("an effect is not identified if a relation ties its cause to what is held fixed",
+          "[relations]") {
+  const auto fork =
+      estimate<Sigma_ltu<>>(fixture("cases/noiseless_fork"));  // X, and its multiples W and Y
+  const auto kinds = [](const auto& fit, Index from, Index to) {
+    std::string identified;
+    for (const Effect kind : {Effect::direct, Effect::total, Effect::discounted})
+      identified += is_identified(fit, from, to, kind) ? 'y' : 'n';
+    return identified;
+  };
+  CHECK((kinds(fork, 1, 2) == "nnn" && kinds(fork, 0, 2) == "nyn" && kinds(fork, 0, 1) == "yyy"));
+
+  // a, b, their sum, c and d. Least squares determines c's coefficient, and a's only without the
+  // sum.
+  const MatrixXd X = chain_data(50, 4, 10);
+  const MatrixXd summed = with_column(X, 2, X.col(0) + X.col(1));
+  const auto fit = estimate<Sigma_lt<>>(summed);
+  CHECK((kinds(fit, 3, 4) == "yyy" && kinds(fit, 0, 4) == "nyn" && kinds(fit, 2, 4) == "nnn" &&
+         kinds(fit, 0, 2) == "yyy"));
+  CHECK(kinds(estimate<Sigma_lt<>>(summed, {.order = {0, 1, 3, 4, 2}}), 0, 4) == "yyy");
+
+  // Two copies of the last column are tied to each other, though no notice pairs them.
+  const auto copies = estimate<Sigma_ltu<>>(with_column(with_column(X, 0, X.col(3)), 0, X.col(3)));
+  CHECK(kinds(copies, 1, 2) == "nnn");
+}
+
+TEST_CASE("a comparison leaves relations out, and brings them back in the given order",
+          "[relations]") {
+  const MatrixXd X = chain_data(40, 4, 11);
+  const std::vector<Method> methods{Method::ltu, Method::graphical_lasso};
+  const Comparison<double> clean = compare_scales(X, {.order = {3, 1, 0, 2}}, methods);
+  const MatrixXd extended = with_column(with_column(X, 4, X.rowwise().sum()), 5, X.rowwise().sum());
+  const Comparison<double> comparison =
+      compare_scales(extended, {.order = {5, 3, 1, 0, 4, 2}}, methods);
+  CHECK(comparison.best.order() == std::vector<Index>{5, 3, 1, 0, 4, 2});
+  CHECK(comparison.rows[0].log_likelihood == clean.rows[0].log_likelihood);
+  CHECK(error(comparison.best.covariance().topLeftCorner(4, 4), clean.best.covariance()) < 1e-12);
+  CHECK(gap(comparison.best.covariance()(4, 5), clean.best.covariance().sum()) < 1e-5);
+  CHECK(of_kind(comparison.best.notices(), NoticeKind::linear_relation).size() == 2);
+  for (const ComparisonRow<double>& row : clean.rows)
+    CHECK(row.fit.value().order() == std::vector<Index>{3, 1, 0, 2});
+}
+
+TEST_CASE("one duplicate does not take a wide comparison off its route", "[relations]") {
+  MatrixXd X = one_factor(40, 1000, 0.3, 12);
+  X.col(999) = X.col(0);
+  const Comparison<double> comparison =
+      compare_scales(X, {.edges = 500, .ridge = 0.5}, {Method::ltu, Method::oas});
+  CHECK((comparison.rows.size() == 2 && comparison.best.dimension() == 1000));
+  CHECK(comparison.duplicates == std::vector<NearDuplicate>{{999, 0}});
+}
+
+}  // namespace logcov::testing

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+
+#include "common/data.hpp"
+#include "common/precompiled/estimators.hpp"
+#include "harness/harness.hpp"
+
+// What the tests of estimators share.
+
+namespace logcov::testing {
+
+inline MatrixXd marks() { return app::to_matrix(app::bundled_table("marks.csv")); }
+
+inline MatrixXd fixture(const std::string& name) {
+  return app::to_matrix(app::parse_table(app::read_file(LOGCOV_FIXTURE_DIR "/" + name + ".csv")));
+}
+
+inline double correlation(const MatrixXd& S, Index i, Index j) {
+  return S(i, j) / std::sqrt(S(i, i) * S(j, j));
+}
+
+/// One common factor with this loading on every column, plus unit noise.
+inline MatrixXd one_factor(Index n, Index p, double loading, std::uint64_t seed) {
+  return normal(n, p, seed).colwise() + loading * normal(n, 1, seed + 1000).col(0);
+}
+
+inline MatrixXd with_column(const MatrixXd& X, Index place, const VectorXd& column) {
+  MatrixXd wider(X.rows(), X.cols() + 1);
+  wider << X.leftCols(place), column, X.rightCols(X.cols() - place);
+  return wider;
+}
+
+inline std::vector<Notice> of_kind(std::vector<Notice> notices, NoticeKind kind) {
+  std::erase_if(notices, [kind](const Notice& notice) { return notice.kind != kind; });
+  return notices;
+}
+
+inline bool says(const Notice& notice, const std::string& words) {
+  return notice.message().find(words) != std::string::npos;
+}
+
+}  // namespace logcov::testing
