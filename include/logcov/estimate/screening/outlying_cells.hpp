@@ -70,9 +70,9 @@ std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 8;
   if (!data.has_rows() || data.rows() < least_rows) return {};
   std::vector<OutlyingCell> cells;
-  for (Index j = 0; j < data.cols(); ++j) {
-    for (const OutlyingCell& cell : outlying_cells_of(data, j)) cells.push_back(cell);
-  }
+  for (const auto& own :
+       parallel_map(data.cols(), [&data](Index j) { return outlying_cells_of(data, j); }))
+    cells.insert(cells.end(), own.begin(), own.end());
   if (cells.empty()) return {};
   Eigen::VectorXd nearness(std::ssize(cells));
   for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(cells, k).deviations;

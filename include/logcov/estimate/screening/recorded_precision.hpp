@@ -3,40 +3,58 @@
 #include <algorithm>
 #include <cmath>
 #include <logcov/estimate/data/dataset.hpp>
+#include <optional>
+#include <vector>
 
 // How finely the data were recorded, which says how exactly a relation can be expected to hold.
 
 namespace logcov::detail {
 
-/// The place of a number's last decimal digit, such as −2 for 3.14 and 2 for 1500. It is not 0.
-inline int last_decimal_place(long double value, long double tolerance) {
-  int place = static_cast<int>(std::floor(std::log10(std::abs(value))));
-  for (;; --place) {
-    const long double steps = value / std::pow(10.0L, place);
-    if (std::abs(steps - std::round(steps)) <= tolerance * std::abs(steps)) return place;
+/// A number as it was written: the value of its first digit's place, and how many digits it has.
+struct Written {
+  double first_place;
+  int digits;
+};
+
+/// `number` is not 0. It is empty if the number takes all the digits that its type has.
+template <SupportedScalar Scalar>
+std::optional<Written> as_written(Scalar number) {
+  // Text is read as double, whatever it is then held in.
+  constexpr double tolerance = 4 * std::max(static_cast<double>(epsilon<Scalar>), epsilon<double>);
+  const double size = std::abs(static_cast<double>(number));
+  const double first_place = std::pow(10.0, std::floor(std::log10(size)));
+  double shift = 1;
+  for (int digits = 1; shift * tolerance < 1e-2; ++digits, shift *= 10) {
+    const double steps = size / first_place * shift;
+    if (std::abs(steps - std::round(steps)) <= tolerance * steps)
+      return Written{first_place, digits};
   }
+  return {};
 }
 
-/// The mean square of the steps that these numbers were rounded to when they were written down,
-/// over `unit`². They may share a number of decimals, or a number of significant digits.
+/// The root mean square of the steps that these numbers were rounded to, over `unit`. They may
+/// share a number of decimals, or a number of significant digits.
 template <SupportedScalar Scalar>
-double squared_step(const VectorX<Scalar>& numbers, Scalar unit) {
-  std::vector<int> first_places;
-  int finest_place = std::numeric_limits<int>::max();
+double recorded_step(const VectorX<Scalar>& numbers, Scalar unit) {
+  std::vector<double> first_places;
+  double finest_step = infinity<double>;
   int most_digits = 0;
   for (const Scalar number : numbers) {
-    if (!std::isnormal(number)) continue;
-    const int first =
-        first_places.emplace_back(static_cast<int>(std::floor(std::log10(std::abs(number)))));
-    const int last = last_decimal_place(number, 4 * epsilon<Scalar>);
-    finest_place = std::min(finest_place, last);
-    most_digits = std::max(most_digits, first - last + 1);
+    if (number == 0) continue;
+    const std::optional<Written> written = as_written(number);
+    if (!written)
+      return static_cast<double>(epsilon<Scalar> * numbers.cwiseAbs().maxCoeff() / unit);
+    first_places.push_back(written->first_place);
+    finest_step = std::min(finest_step, written->first_place * std::pow(10.0, 1 - written->digits));
+    most_digits = std::max(most_digits, written->digits);
   }
-  long double sum = 0;
-  for (const int first : first_places)
-    sum += std::pow(std::pow(10.0L, std::max(finest_place, first - most_digits + 1)) / unit, 2);
-  return static_cast<double>(
-      sum / static_cast<long double>(std::max<std::size_t>(first_places.size(), 1)));
+  const double last_digit = std::pow(10.0, 1 - most_digits);
+  double mean_square = 0;
+  for (const double first_place : first_places) {
+    const double step = std::max(finest_step, first_place * last_digit) / static_cast<double>(unit);
+    mean_square += step * step / static_cast<double>(first_places.size());
+  }
+  return std::sqrt(mean_square);
 }
 
 /// The share of a column's variance that may be mere rounding, judged by its first cells.
@@ -45,8 +63,8 @@ double rounding_share(const Dataset<Scalar>& data, Index column) {
   const VectorX<Scalar> first =
       data.values().col(column).head(std::min<Index>(data.values().rows(), 64));
   const Scalar deviation = data.deviations()(column);
-  if (data.has_rows()) return squared_step(first, deviation) / 12;
-  return std::sqrt(squared_step(first, deviation * deviation) / 12);
+  if (data.has_rows()) return std::pow(recorded_step(first, deviation), 2) / 12;
+  return recorded_step(first, deviation * deviation) / std::sqrt(12.0);
 }
 
 }  // namespace logcov::detail
