@@ -23,10 +23,20 @@ inline double outlying_limit(Index n, Index p) {
   return std::max(8.0, std::sqrt(degrees * (std::pow(odds, 2 / degrees) - 1)));
 }
 
+/// A quick test that most columns pass. The cells that count below would give a kurtosis above
+/// 4, or lie far out by the ordinary standard deviation too.
+template <SupportedScalar Scalar>
+bool has_light_tails(const Dataset<Scalar>& data, Index column) {
+  Eigen::ArrayX<Scalar> squares = data.values().col(column).array() / data.deviations()(column);
+  squares = (squares - squares.mean()).square();
+  return squares.square().mean() < 4 && squares.maxCoeff() < 64;
+}
+
 /// The cells of one column that lie far beyond its central nine tenths. They count if together they
 /// hold a noticeable part of its variance, or if they are absurdly far out.
 template <SupportedScalar Scalar>
 std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data, Index column) {
+  if (has_light_tails(data, column)) return {};
   const Index n = data.rows();
   const Scalar* const cells = &data.values()(0, column);
   std::vector<Scalar> sizes(cells, cells + n);
