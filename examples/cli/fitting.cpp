@@ -32,10 +32,10 @@ Result fit_best(const Table& table, const Observations<>& X, const EstimateOptio
 
 Result fit_table(const Table& table, const Request& request) {
   const Observations<> X = observations(table, request);
-  EstimateOptions options = estimate_options(request, table, X);
   if (request.scale == "best" || request.command == "compare")
-    return fit_best(table, X, options, request);
+    return fit_best(table, X, estimate_options(request, table, X), request);
   const Method method = chosen_method(request);
+  EstimateOptions options = estimate_options(request, table, X);
   Result result = [&]() -> Result {
     ProgressBar bar("fitting");
     options.progress = bar.callback();

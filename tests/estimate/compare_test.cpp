@@ -25,7 +25,7 @@ TEST_CASE("the comparison scores every method on the same rows", "[compare]") {
   const Comparison<double> pair =
       compare_scales(X, {.standardize = false}, {Method::sample_covariance, Method::ledoit_wolf});
   MatrixXd scores(30, 2);
-  for (const detail::Split& split : detail::comparison_splits(30, {})) {
+  for (const detail::Split& split : detail::comparison_splits(detail::dataset_of(X), {})) {
     for (Index k = 0; k < 2; ++k) {
       const auto fit = estimate_with(detail::gather(X, split.training, detail::index_range(5)),
                                      *detail::at(pair.rows, k).method, {.standardize = false});

@@ -85,6 +85,8 @@ TEST_CASE("a perfect predictor is used however it is coded", "[discriminant]") {
       const MatrixXd test = draw(2);
       const auto lda = linear_discriminant<Sigma_ltu<>>(X, labels);
       CHECK(lda.predict(test) == labels);
+      CHECK(of_kind(lda.fit().notices(), NoticeKind::perfect_predictor).at(0).columns ==
+            std::vector<Index>{1});
       CHECK(lda.fit().covariance().col(1).cwiseAbs().sum() == lda.fit().covariance()(1, 1));
       CHECK(linear_discriminant(X, labels, [](const Observations<>& R) {
               return oas(R, {.standardize = false});
@@ -140,6 +142,18 @@ TEST_CASE("a discriminant refuses bad labels and priors", "[discriminant]") {
                 InvalidArgument, "without gaps");
   CHECK_REFUSED(linear_discriminant<Sigma_ltu<>>(X, cyclic_labels(12, 2), {.priors = {1, 0}}),
                 InvalidArgument, "priors");
+}
+
+TEST_CASE("a relation that the classes break is named as what separates them", "[discriminant]") {
+  const std::vector<Index> labels = cyclic_labels(40, 2);
+  MatrixXd X = normal(40, 3, 5);
+  X.col(2) = X.col(0);
+  CHECK(linear_discriminant<Sigma_ltu<>>(X, labels).fit().notices().at(0).kind ==
+        NoticeKind::linear_relation);
+  for (Index i = 1; i < 40; i += 2) X(i, 2) += 0.5;
+  const auto lda = linear_discriminant<Sigma_ltu<>>(X, labels);
+  CHECK((lda.fit().notices().at(0).kind == NoticeKind::perfect_predictor &&
+         lda.predict(X) == labels));
 }
 
 }  // namespace logcov::testing

@@ -30,6 +30,7 @@ void check_default_inference(const Model& truth, const std::vector<Index>& block
   const std::vector<Edge> all{{0, 1}, {0, 2}, {1, 2}};
   REQUIRE(support.size() == 2);
   double rejections = 0;
+  double warned = 0;
   MatrixXd scores(count, 5);
   for (Index k = 0; k < count; ++k) {
     const MatrixXd X = sample(truth, 200, detail::to_size(k));
@@ -39,10 +40,12 @@ void check_default_inference(const Model& truth, const std::vector<Index>& block
                 0.05
             ? 1
             : 0;
+    warned += fit.notices().empty() ? 0 : 1;
     const VectorXd misses =
         (parameters(fit.model()) - parameters(truth)).cwiseQuotient(fit.standard_errors());
     scores.row(k) = detail::gather<double>(misses, fit.free_parameters(), {0}).transpose();
   }
+  CHECK(warned / count < 0.01);
   // Each within four standard errors.
   CHECK(std::abs(rejections / count - 0.05) < 4 * std::sqrt(0.05 * 0.95 / count));
   const VectorXd spreads = (scores.colwise().squaredNorm() / count).cwiseSqrt();
@@ -145,21 +148,27 @@ TEST_CASE("tests and standard errors hold by default on every scale", "[inferenc
   check_default_inference(Sigma_bt<>({1, 2}, VectorXd{{2, 0}}, VectorXd{{0, 1, 0.8, 2}}), {1, 2});
 }
 
-TEST_CASE("a maximum is found in any units", "[inference]") {
-  const MatrixXd X = marks() * VectorXd{{1e-3, 1, 30, 1e3, 0.1}}.asDiagonal();
-  const std::vector<Edge> support{{0, 1}, {1, 2}, {2, 3}, {2, 4}};
-  CHECK(gap(estimate_on_support<Sigma_ltu<>>(X, support).deviance(),
-            estimate_on_support<Sigma_ltu<>>(marks(), support).deviance()) < 1e-6);
-  const auto check = [&]<Parametrization Model>(const LikelihoodFit<Model>& fit) {
-    CHECK(of_kind(fit.notices(), NoticeKind::not_converged).empty());
-    CHECK(gap(fit.deviance(),
-              estimate_on_support<Model>(X, support, {.blocks = {2, 3}, .tolerance = 1e-7})
-                  .deviance()) < 1e-5);
+TEST_CASE("tests hold in awkward units", "[inference]") {
+  MatrixXd chain = MatrixXd::Zero(5, 5);
+  chain.diagonal(-1).setConstant(0.6);
+  const VectorXd logarithms = VectorXd{{0.01, 1, 100, 1000, 0.1}}.array().log();
+  const auto check = [&]<Parametrization Model>(const Model& truth) {
+    // A true support's deviance is χ², with a mean of 6 and a variance of 12.
+    constexpr int count = 12;
+    double mean = 0;
+    for (std::uint64_t seed = 0; seed < count; ++seed) {
+      const MatrixXd X = sample(truth, 200, seed);
+      const auto fit = estimate_on_support<Model>(X, edges(truth));
+      CHECK(fit.converged());
+      CHECK(fit.max_log_likelihood() > truth.log_likelihood(X));
+      mean += fit.deviance() / count;
+    }
+    CHECK(std::abs(mean - 6) < 4 * std::sqrt(12.0 / count));
   };
-  check(estimate_on_support<Sigma_pd<>>(X, support));
-  check(estimate_on_support<Sigma_o<>>(X, support));
-  check(estimate_on_support<Sigma_lt<>>(X, support));
-  check(estimate_on_support<Sigma_bt<>>(X, support, {.blocks = {2, 3}}));
+  const MatrixXd D = logarithms.asDiagonal();
+  check(Sigma_lt<>::from_L(MatrixXd(chain + D)));
+  check(Sigma_ltu<>::from_L(chain, VectorXd(2 * logarithms)));
+  check(Sigma_pd<>::from_L(MatrixXd(chain + chain.transpose() + 2 * D)));
 }
 
 TEST_CASE("Sigma_o's search gets past its local maxima", "[inference]") {
@@ -175,18 +184,18 @@ TEST_CASE("Sigma_o's search gets past its local maxima", "[inference]") {
   }
 }
 
-TEST_CASE("a negative statistic is refused, not taken for 0", "[inference]") {
-  const MatrixXd X = marks();
-  const std::vector<Edge> star{{0, 1}, {0, 2}, {0, 3}, {1, 2}, {2, 3}, {2, 4}};
-  std::vector<Edge> more = star;
-  more.push_back({1, 3});
-  const MatrixXd weaker = 2 * X;  // its lower likelihood stands in for a fit that stopped short
-  CHECK_REFUSED(
-      likelihood_ratio_test(estimate_on_support<Sigma_pd<>>(
-                                Observations<>::from_covariance(covariance_of(X), 88), star),
-                            estimate_on_support<Sigma_pd<>>(
-                                Observations<>::from_covariance(covariance_of(weaker), 88), more)),
-      NumericalError, "missed the maximum");
+TEST_CASE("a test refuses fits that cannot be compared", "[inference]") {
+  const MatrixXd S = covariance_of(marks());
+  const auto fit = [](const MatrixXd& covariance, const std::vector<Edge>& support,
+                      Index iterations = 1000) {
+    return estimate_on_support<Sigma_pd<>>(Observations<>::from_covariance(covariance, 88), support,
+                                           {.max_iterations = iterations});
+  };
+  const std::vector<Edge> more{{0, 1}, {1, 2}, {2, 3}};
+  CHECK_REFUSED(likelihood_ratio_test(fit(S, {}), fit(S / 2, more)), InvalidArgument,
+                "differ in data");
+  CHECK_REFUSED(likelihood_ratio_test(fit(S, {}), fit(S, more, 1)), NumericalError,
+                "did not converge");
 }
 
 }  // namespace logcov::testing

@@ -26,6 +26,10 @@ TEST_CASE("a fit that loses a common factor says what share it keeps", "[notices
   const VectorXd first = spectrum.vectors.rightCols(1);
   CHECK(gap(found[0].values[0],
             first.dot(fit.model().multiply(first)) / spectrum.values.maxCoeff()) < 1e-3);
+  CHECK(of_kind(estimate<Sigma_ltu<>>(X.topRows(25)).notices(), NoticeKind::leading_variance)
+            .size() == 1);
+  CHECK(of_kind(estimate<Sigma_ltu<>>(X, {.edges = 100}).notices(), NoticeKind::leading_variance)
+            .size() == 1);
   // The cure works.
   for (const Method method : {Method::nonlinear_shrinkage, Method::ledoit_wolf})
     CHECK(first.dot(estimate_with(X, method).model().multiply(first)) >

@@ -47,7 +47,8 @@ TEST_CASE("a row that is far only jointly is named too", "[outliers]") {
 TEST_CASE("the held-out loss is Gaussian but for a few far rows", "[outliers]") {
   const double constant = detail::gaussian_constant(0, 2);
   const auto loss = [constant](const std::vector<double>& distances) {
-    const std::vector<detail::FoldScore> folds{{constant, distances}};
+    const std::vector<detail::FoldScore> folds{
+        {constant, distances, std::vector<detail::RowSize>(distances.size(), {1e20})}};
     return detail::HeldOutLoss(folds, 2).of_fold(folds[0]) - constant;
   };
   std::vector<double> distances(100, 2);
@@ -71,6 +72,50 @@ TEST_CASE("rare indicators and skewed columns are not outliers", "[outliers]") {
   CHECK(sample_covariance(X).notices().empty());
   X(5, 0) = 99;
   CHECK(sample_covariance(X).notices().at(0).rows == std::vector<Index>{5});
+}
+
+TEST_CASE("an outlier in every column does not empty the graph", "[outliers]") {
+  for (std::uint64_t seed = 0; seed < 4; ++seed) {
+    MatrixXd X = one_factor(200, 30, std::sqrt(7.0 / 3), seed);
+    for (Index j = 2; j < 30; ++j) X(7 * j - 5, j) = 100;
+    const auto fit = estimate<Sigma_ltu<>>(X);
+    // The spoilt columns call for a ridge, which shrinks the clean pair too; its edge must stay.
+    CHECK(gap(correlation(fit.covariance(), 0, 1) * (1 + fit.ridge()),
+              correlation(covariance_of(X), 0, 1)) < 0.1);
+    CHECK((fit.ridge() <= 1 && fit.notices().at(0).rows.size() == 28 &&
+           says(fit.notices()[0], "other columns")));
+  }
+}
+
+TEST_CASE("an outlier causes no other notice", "[outliers]") {
+  MatrixXd X = one_factor(100, 12, 2, 4);
+  X(3, 3) = 1e6;
+  CHECK(estimate<Sigma_pd<>>(X).notices().size() == 1);
+  X.row(3).setConstant(99999999);  // which makes all the columns proportional
+  for (const AnyFit<>& fit :
+       {to_any(estimate<Sigma_pd<>>(X)), compare_scales(X, {}, {Method::oas}).best})
+    CHECK(of_kind(fit.notices(), NoticeKind::linear_relation).empty());
+}
+
+TEST_CASE("copies of a row do not vouch for each other", "[outliers]") {
+  const MatrixXd X = chain_data(20, 30, 5);
+  const MatrixXd test = chain_data(200, 30, 6);
+  const auto once = estimate<Sigma_ltu<>>(X);
+  const auto thrice = estimate<Sigma_ltu<>>(X.replicate(3, 1));
+  CHECK(gap(thrice.log_likelihood(test), once.log_likelihood(test)) < 0.02);
+  CHECK(of_kind(thrice.notices(), NoticeKind::repeated_rows).at(0).rows.size() == 40);
+}
+
+TEST_CASE("discounting a few rows does not let a model collapse", "[outliers]") {
+  // One row in 50 leaves a direction in which the others do not vary, and in which a model has the
+  // variance v. The Gaussian loss is least at v = 1/50; the tail alone would let v go to 0.
+  const auto loss_at = [](double v) {
+    detail::FoldScore fold{detail::gaussian_constant(std::log(v), 2), std::vector<double>(50, 1),
+                           std::vector<detail::RowSize>(50, {2})};
+    fold.distances[0] += 1 / v;
+    return detail::HeldOutLoss({fold}, 2).of_fold(fold);
+  };
+  CHECK(loss_at(1e-3) < std::min(loss_at(1e-4), loss_at(1e-8)));
 }
 
 }  // namespace logcov::testing

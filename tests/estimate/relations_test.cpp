@@ -15,8 +15,7 @@ MatrixXd without_variable(const MatrixXd& S, Index place) {
 
 }  // namespace
 
-TEST_CASE("a column of totals changes nothing among the others, wherever it stands",
-          "[relations]") {
+TEST_CASE("a column of totals changes little among the others, wherever it stands", "[relations]") {
   const MatrixXd X = chain_data(60, 6, 1);
   for (const Method method : all_methods()) {
     if (method == Method::sample_covariance || method == Method::ledoit_wolf ||
@@ -27,8 +26,16 @@ TEST_CASE("a column of totals changes nothing among the others, wherever it stan
       CAPTURE(method_name(method), place);
       const AnyFit<> fit = estimate_with(with_column(X, place, X.rowwise().sum()), method);
       const MatrixXd covariance = fit.covariance();
-      CHECK(error(without_variable(covariance, place), clean.covariance()) < 1e-6);
-      CHECK(gap(covariance(place, place), clean.covariance().sum()) < 1e-5);
+      // Only the variance of their sum may move, and then to the sample's.
+      const double variance = covariance_of(X).sum();
+      const bool kept =
+          std::abs(std::log(clean.covariance().sum() / variance)) < 2 * std::sqrt(2.0 / 60);
+      const MatrixXd others = without_variable(covariance, place);
+      const MatrixXd change = inverse(others) - clean.precision();
+      CHECK(error(change, MatrixXd::Constant(
+                              6, 6, kept ? 0 : 1 / variance - 1 / clean.covariance().sum())) <
+            1e-4);
+      CHECK(gap(covariance(place, place), others.sum()) < 1e-5);
       REQUIRE(fit.notices().size() == 1);
       CHECK((fit.notices()[0].columns.size() == 7 && fit.notices()[0].columns[0] == place &&
              says(fit.notices()[0], "is the sum of")));
@@ -154,6 +161,51 @@ TEST_CASE("one duplicate does not take a wide comparison off its route", "[relat
       compare_scales(X, {.edges = 500, .ridge = 0.5}, {Method::ltu, Method::oas});
   CHECK((comparison.rows.size() == 2 && comparison.best.dimension() == 1000));
   CHECK(comparison.duplicates == std::vector<NearDuplicate>{{999, 0}});
+}
+
+TEST_CASE("the last of many shares keeps its variance", "[relations]") {
+  MatrixXd shares = (normal(100, 30, 13) / 2).array().exp();
+  shares.array().colwise() /= shares.rowwise().sum().array().eval();
+  const VectorXd variances = covariance_of(shares).diagonal();
+  for (const Method method :
+       {Method::ltu, Method::pd, Method::ridge_covariance, Method::graphical_lasso}) {
+    CAPTURE(method_name(method));
+    const MatrixXd covariance = estimate_with(shares, method).covariance();
+    CHECK((covariance.diagonal().cwiseQuotient(variances).array() - 1).abs().maxCoeff() < 0.15);
+    CHECK(covariance.sum() < 1e-4 * variances.mean());
+  }
+}
+
+TEST_CASE("whole numbers count as rounded only in a plain sum", "[relations]") {
+  MatrixXd percentages = (normal(100, 10, 14) / 2).array().exp();
+  percentages.array().colwise() *= 100 / percentages.rowwise().sum().array().eval();
+  CHECK(says(relations_in(percentages.array().round()).at(0), "sum to 100 in every row"));
+
+  MatrixXd trial = normal(1000, 3, 15);
+  for (Index i = 0; i < 1000; ++i) trial(i, 0) = static_cast<double>(1 + i % 10);  // doses
+  trial.col(1) = 3 * trial.col(0) + 0.3 * trial.col(1);
+  CHECK(relations_in(trial).empty());
+
+  // Nor are two rare indicators related because their one event fell in the same row.
+  trial.col(0) = trial.col(1) = identity(1000).col(7);
+  CHECK(relations_in(trial).empty());
+}
+
+TEST_CASE("paths, resamples and known graphs keep their promises beside a total", "[relations]") {
+  const MatrixXd parts = normal(300, 4, 16);
+  const MatrixXd X = with_column(parts, 4, parts.rowwise().sum());
+  const ThresholdPath<Sigma_pd<>> path(X);
+  CHECK(edges(path.at(path.threshold_for(3))).size() == 3);
+  CHECK(edges(penalized_path<Sigma_ltu<>>(X, {10}).at(0)).empty());
+  for (const Edge& edge : bootstrap_edges<Sigma_pd<>>(X, 30)) CHECK(edge.weight < 0.9);
+  CHECK(bootstrap_edges<Sigma_pd<>>(X, 30, {.threshold = 0.3, .ridge = 0.5}).empty());
+
+  // The total is the only parent of one more variable.
+  const MatrixXd longer = with_column(X, 5, 2 * X.col(4) + 0.3 * normal(300, 1, 17));
+  const auto fit =
+      estimate_chain_graph(longer, ChainGraph(6, {{0, 4}, {1, 4}, {2, 4}, {3, 4}, {4, 5}}));
+  CHECK(std::abs(effects(fit, Effect::direct)(5, 4) - 2) < 0.04);
+  CHECK(std::abs(residual_covariance(fit)(5, 5) - 0.09) < 0.03);
 }
 
 }  // namespace logcov::testing

@@ -29,6 +29,7 @@
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
   prefix detail::PenalizedProblem<double> detail::entropic_problem(                         \
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
+  prefix class detail::SupportLikelihood<double>;                                           \
   prefix class detail::GraphicalLassoPath<double>;
 
 /// What only directs those loops.

@@ -25,6 +25,7 @@
   prefix class Search<S>;                                                             \
   prefix Findings<S> screen(const Dataset<S>&, const Moments<S>&);                    \
   prefix std::vector<Relation<S>> near_duplicates(const Dataset<S>&, S);              \
+  prefix std::vector<Notice> row_notices(const Dataset<S>&);                          \
   prefix VectorX<S> leading_component(const Moments<S>&);                             \
   prefix std::vector<double> squared_lengths(const MatrixX<S>&);                      \
   prefix S untied_threshold(const std::vector<S>&, Index, S);                         \

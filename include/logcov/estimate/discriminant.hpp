@@ -66,8 +66,8 @@ Trained<Scalar> train(const Dataset<Scalar>& data, const std::vector<Index>& lab
                       const Estimator<Scalar>& estimator, const EstimateOptions& estimation,
                       const DiscriminantOptions& options) {
   if (!data.has_rows()) fail("a covariance has no rows to classify: pass the data");
-  return Trainer<Scalar>(data.values(), labels, options)
-      .with_estimator(estimator, estimation, data.names());
+  return Trainer<Scalar>(data.values(), labels, options, data.names())
+      .with_estimator(estimator, estimation);
 }
 
 /// Like `dataset_of`, but a matrix may have constant columns, which a discriminant never uses.

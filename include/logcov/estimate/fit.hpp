@@ -130,6 +130,9 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
         notices_(std::move(notices)),
         memory_limit_(memory_limit) {}
 
+  /// The same fit with other notices.
+  Fit(Fit fit, std::vector<Notice> notices) : Fit(std::move(fit)) { notices_ = std::move(notices); }
+
   /// The same fit around another view of its model.
   template <CovarianceModel Other>
   Fit(Model model, const Fit<Other>& other)

@@ -49,6 +49,9 @@ inline std::vector<Contrast> relations_by_last_variable(const std::vector<Notice
 /// Whether the data can determine an effect of `from` on `to`. They cannot if the variables that
 /// its regressions hold fixed already fix `from`, through a relation that the fit's notices report.
 /// The fit still has a value for it, but other values would fit as well.
+///
+/// It takes every regression to be on all the variables before. A known graph that has fewer
+/// parents can identify more.
 template <Directed Model>
 bool is_identified(const Fit<Model>& fit, Index from, Index to, Effect kind) {
   const auto subject = detail::subject_of(fit);
@@ -57,19 +60,18 @@ bool is_identified(const Fit<Model>& fit, Index from, Index to, Effect kind) {
   const Basis& arrows = fit.model().basis();
   const auto precedes = [&arrows](Index j, Index i) { return j < i && arrows.contains(i, j); };
   if (!precedes(cause, response)) return true;
-  for (const detail::Contrast& relation :
-       detail::relations_by_last_variable(fit.notices(), fit.order())) {
+  const auto hides_effect = [&](const detail::Contrast& relation) {
     const Index last = std::ssize(relation) - 1;
-    if (last < cause || !precedes(last, response)) continue;
-    // The discounted effect depends on every regression between the two.
-    if (kind == Effect::discounted && (precedes(cause, last) || detail::at(relation, cause) != 0))
-      return false;
-    // The direct effect holds fixed all that precedes `to`; the total one, nothing that follows
-    // `from`.
-    if (detail::at(relation, cause) != 0 && (kind == Effect::direct || !precedes(cause, last)))
-      return false;
-  }
-  return true;
+    if (last < cause || !precedes(last, response)) return false;
+    const bool ties_cause = detail::at(relation, cause) != 0;
+    // The direct effect holds fixed all that precedes `to`, and the total one nothing that follows
+    // `from`. The discounted one depends on every regression between the two.
+    if (kind == Effect::direct) return ties_cause;
+    if (kind == Effect::total) return ties_cause && !precedes(cause, last);
+    return ties_cause || precedes(cause, last);
+  };
+  return std::ranges::none_of(detail::relations_by_last_variable(fit.notices(), fit.order()),
+                              hides_effect);
 }
 
 }  // namespace logcov

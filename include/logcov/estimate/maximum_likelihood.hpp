@@ -2,12 +2,71 @@
 
 #include <algorithm>
 #include <logcov/estimate/observations.hpp>
-#include <logcov/estimate/solvers/information.hpp>
-#include <logcov/estimate/solvers/support_likelihood.hpp>
+#include <logcov/estimate/screening/findings.hpp>
+#include <logcov/estimate/solvers/summit_search.hpp>
 #include <logcov/support/chi_squared.hpp>
 #include <vector>
 
 namespace logcov {
+namespace detail {
+
+/// What a `LikelihoodFit` knows of its maximum.
+struct Peak {
+  std::vector<Index> free;
+  double log_likelihood;
+  double deviance;
+  double resolution;              ///< Of the log-likelihood.
+  double highest_log_likelihood;  ///< Of any maximum found.
+  std::vector<double> signature;  ///< Numbers that tell one sample covariance from another.
+};
+
+template <SupportedScalar Scalar>
+struct Maximum {
+  Factorization<Scalar> model;
+  Frame<Scalar> frame;
+  FitRecord record;
+  std::vector<Notice> notices;
+  Peak peak;
+};
+
+/// In the data's own units, the only ones in which a support means the same in every sample.
+template <SupportedScalar Scalar>
+Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Dataset<Scalar>& data,
+                                    const std::vector<Edge>& support, EstimateOptions options) {
+  options.standardize = false;
+  data.require_suits(options);
+  const ThreadLimit limit(
+      dense_route<Scalar>(data.cols(), 0, 20, options.memory_limit, "use estimate").tasks);
+  const Moments<Scalar> moments(data, options, false);
+  const SupportLikelihood<Scalar> likelihood(scale, moments, support, options);
+  const auto [summit, lowest_loss, remote] = SummitSearch<Scalar>(likelihood, options.seed).run();
+
+  std::vector<Notice> notices = screen(data, moments).notices;
+  if (!summit.outcome.converged)
+    notices.push_back(convergence_notice(summit.outcome, "use a smaller support"));
+  if (remote) {
+    notices.push_back({NoticeKind::local_maximum,
+                       "the likelihood has several maxima, and the highest one found is far from "
+                       "the sample's own coefficients, so standard errors and tests are rough",
+                       "fit again with other seeds to confirm it, or use another scale"});
+  }
+  const VectorX<Scalar> sums = moments.covariance().rowwise().sum();
+  report(options, 1);
+  return {likelihood.model(summit.theta),
+          moments.frame(),
+          {.rows = data.rows(),
+           .converged = summit.outcome.converged,
+           .iterations = summit.outcome.iterations},
+          std::move(notices),
+          {likelihood.free(),
+           likelihood.log_likelihood(summit.loss),
+           likelihood.deviance(summit.loss),
+           static_cast<double>(data.rows()) * likelihood.resolution(),
+           likelihood.log_likelihood(lowest_loss),
+           {sums.begin(), sums.end()}}};
+}
+
+}  // namespace detail
 
 struct LikelihoodRatioTest {
   double statistic;
@@ -25,30 +84,30 @@ class LikelihoodFit : public Fit<Model> {
   using Scalar = typename Model::Scalar;
 
   /// Of the data that were fitted.
-  [[nodiscard]] double max_log_likelihood() const { return log_likelihood_; }
+  [[nodiscard]] double max_log_likelihood() const { return peak_.log_likelihood; }
 
   /// Twice the log-likelihood lost against the saturated model: infinite if that is unbounded.
-  [[nodiscard]] double deviance() const { return deviance_; }
+  [[nodiscard]] double deviance() const { return peak_.deviance; }
 
   /// The number of coefficients held at 0.
   [[nodiscard]] Index degrees_of_freedom() const {
-    return this->dimension() * (this->dimension() + 1) / 2 - std::ssize(free_);
+    return this->dimension() * (this->dimension() + 1) / 2 - std::ssize(peak_.free);
   }
 
   /// −2 · log-likelihood + log n · (free coefficients + p means). Smaller is better.
   [[nodiscard]] double bic() const {
-    const auto count = static_cast<double>(std::ssize(free_) + this->dimension());
-    return count * std::log(static_cast<double>(this->record().rows)) - 2 * log_likelihood_;
+    const auto count = static_cast<double>(std::ssize(peak_.free) + this->dimension());
+    return count * std::log(static_cast<double>(this->record().rows)) - 2 * peak_.log_likelihood;
   }
 
   /// The places in `parameters(model())` that were fitted, in increasing order.
-  [[nodiscard]] const std::vector<Index>& free_parameters() const& { return free_; }
-  [[nodiscard]] std::vector<Index> free_parameters() const&& { return free_; }
+  [[nodiscard]] const std::vector<Index>& free_parameters() const& { return peak_.free; }
+  [[nodiscard]] std::vector<Index> free_parameters() const&& { return peak_.free; }
 
   /// One for each of `parameters(model())`, from the expected information, and 0 for those held at
   /// 0. This takes two derivatives for each free coefficient.
   [[nodiscard]] VectorX<Scalar> standard_errors() const {
-    return detail::asymptotic_errors(detail::Access::factorization(this->model()), free_,
+    return detail::asymptotic_errors(detail::Access::factorization(this->model()), peak_.free,
                                      this->record().rows);
   }
 
@@ -62,17 +121,9 @@ class LikelihoodFit : public Fit<Model> {
       : Fit<Model>(detail::Access::make<Fit<Model>>(detail::Access::make<Model>(maximum.model),
                                                     maximum.frame, maximum.record, maximum.notices,
                                                     memory_limit)),
-        free_(maximum.free),
-        log_likelihood_(maximum.log_likelihood),
-        deviance_(maximum.deviance),
-        resolution_(maximum.resolution),
-        passed_over_(maximum.passed_over) {}
+        peak_(maximum.peak) {}
 
-  std::vector<Index> free_;
-  double log_likelihood_;
-  double deviance_;
-  double resolution_;
-  double passed_over_;
+  detail::Peak peak_;
 };
 
 /// Maximizes the Gaussian likelihood with only the diagonal and the coefficients of `support` free.
@@ -94,23 +145,28 @@ LikelihoodFit<Model> estimate_on_support(const Data& X, const std::vector<Edge>&
 }
 
 /// Tests the smaller of two nested supports against the larger, both fitted to the same data.
-/// Throws `NumericalError` if the larger has the lower likelihood, and so cannot be at its maximum.
+/// Throws `NumericalError` if one has not converged, or if the larger has the lower likelihood.
 template <Parametrization Model>
 LikelihoodRatioTest likelihood_ratio_test(const LikelihoodFit<Model>& smaller,
                                           const LikelihoodFit<Model>& larger) {
   const bool alike =
       smaller.model().basis() == larger.model().basis() && smaller.order() == larger.order() &&
-      smaller.record().rows == larger.record().rows && smaller.mean() == larger.mean();
+      smaller.record().rows == larger.record().rows && smaller.mean() == larger.mean() &&
+      smaller.peak_.signature == larger.peak_.signature;
   if (!alike)
     detail::fail("the two fits differ in data, order or blocks: fit both in the same way");
   if (!std::ranges::includes(larger.free_parameters(), smaller.free_parameters())) {
     detail::fail("the supports are not nested: every edge of the first fit must be in the second");
   }
+  if (!smaller.converged() || !larger.converged())
+    detail::fail<NumericalError>(
+        "a fit did not converge, so its likelihood is too low: raise max_iterations or the "
+        "tolerance");
   const Index degrees = smaller.degrees_of_freedom() - larger.degrees_of_freedom();
   double gain = larger.max_log_likelihood() - smaller.max_log_likelihood();
   // The two fits may have kept different ones of Sigma_o's maxima. Then the highest are compared.
-  if (gain < 0) gain += larger.passed_over_ - smaller.passed_over_;
-  if (gain < -(smaller.resolution_ + larger.resolution_)) {
+  if (gain < 0) gain = larger.peak_.highest_log_likelihood - smaller.peak_.highest_log_likelihood;
+  if (gain < -(smaller.peak_.resolution + larger.peak_.resolution)) {
     detail::fail<NumericalError>("the larger support's log-likelihood is ", -gain,
                                  " below the smaller's, so its fit missed the maximum: ",
                                  "fit it again with another seed or more iterations");

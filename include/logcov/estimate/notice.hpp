@@ -23,11 +23,14 @@ enum class NoticeKind {
   tied_edges,
   not_converged,
   not_positive_definite,
-  /// The likelihood has several maxima, and the fit may not be at the highest. If a higher one is
-  /// known, its log-likelihood is `values[0]` above.
+  /// The likelihood has several maxima, and the fit is at a remote one.
   local_maximum,
   /// The classes `values` have a single row each, so tuning could not test on them.
   small_class,
+  /// The `rows` are copies of earlier ones, in a table with few distinct rows for its width.
+  repeated_rows,
+  /// The `columns`, or a combination of them, vary between classes and not within them.
+  perfect_predictor,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

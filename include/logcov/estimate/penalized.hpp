@@ -103,9 +103,9 @@ std::vector<AnyFit<Scalar>> fits_at_penalties(const Estimator<Scalar>& estimator
   data.require_suits(options);
   const Route route = estimator.route({data.rows(), data.cols(), false}, options);
   Prepared<Scalar> prepared(data, options, route.wide);
-  Setting setting = given_setting(estimator, options, data.rows(),
-                                  data.cols() - std::ssize(prepared.findings.relations));
-  const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge, {});
+  Setting setting =
+      given_setting(estimator, options, data.rows(), data.cols(), prepared.free.has_value());
+  const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge, {}, Columns::all);
   std::vector<AnyFit<Scalar>> fits;
   for (const double penalty : penalties) {
     require_non_negative(penalty, "penalty");

@@ -13,11 +13,11 @@ namespace detail {
 /// An edge's weight in each resample that kept it.
 using EdgeWeights = std::map<std::tuple<Index, Index, bool>, std::vector<float>>;
 
+/// The edges of each resample's fit, between the caller's columns.
 template <SupportedScalar Scalar>
 EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
                             Index replicates, const EstimateOptions& options,
                             std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&)) {
-  if (replicates < 1) fail("replicates is ", replicates, ": ask for at least 1");
   if (!data.has_rows()) fail("a covariance has no rows to resample: pass the data");
   EstimateOptions quiet = options;
   quiet.progress = {};
@@ -28,20 +28,28 @@ EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Sc
   // A resample repeats rows, so it can be singular where the data are not.
   if (!options.ridge) tuned.ridge = std::max(tuned.ridge, least_ridge);
 
+  // Columns that are set aside stay aside: adding them back would make edges of its own.
+  const bool aside = prepared.free && sets_columns_aside(estimator, quiet);
+  const Dataset<Scalar> used =
+      aside ? data.select(free_columns(data.cols(), prepared.findings.relations)) : data;
+  const EstimateOptions& own = aside ? prepared.free.value().options : quiet;
+  const Findings<Scalar> nothing_found;
+
   EdgeWeights weights;
   std::mutex mutex;
   double done = 0;
   parallel_for(replicates, [&](Index replicate) {
     RandomStream random(options.seed, to_size(replicate) + 1);
-    std::vector<Index> rows(to_size(data.rows()));
-    for (Index& row : rows) row = random.below(data.rows());
-    const Fitter<Scalar> fitter(estimator, {data, quiet, route.wide, &prepared.findings, rows},
-                                tuned.ridge, keep_for_setting(tuned, data.cols(), quiet));
+    std::vector<Index> rows(to_size(used.rows()));
+    for (Index& row : rows) row = random.below(used.rows());
+    const Fitter<Scalar> fitter(estimator, {used, own, route.wide, &nothing_found, rows},
+                                tuned.ridge, keep_for_setting(tuned, used.cols(), own));
     const std::vector<Edge> kept =
         edges_of_fit(fitter.fit(fitter.solve(fitter.settled(tuned), Effort::ranking)));
     const std::scoped_lock lock(mutex);
     for (const Edge& edge : kept)
-      weights[{edge.from, edge.to, edge.directed}].push_back(static_cast<float>(edge.weight));
+      weights[{used.source(edge.from), used.source(edge.to), edge.directed}].push_back(
+          static_cast<float>(edge.weight));
     report(options, ++done / static_cast<double>(replicates));
   });
   return weights;
@@ -82,7 +90,12 @@ inline std::vector<Edge> edge_frequencies(const EdgeWeights& weights, Index repl
 /// The setting is tuned once, on all the rows, and then held. A given `threshold` or number of
 /// `edges` decides what is selected. A tuned threshold serves prediction and may be 0, so it is not
 /// enough: an edge must also be two bootstrap standard errors from 0, with its usual sign. A
-/// frequency of 90% then needs an estimate about 3.3 standard errors from 0.
+/// frequency of 90% then needs an estimate about 3.3 standard errors from 0. Those errors take at
+/// least 20 replicates, which are drawn even if you ask for fewer.
+///
+/// The edges are those of `estimate`, so by default of the standardized columns: except under
+/// `Sigma_ltu`, they can differ from those in the data's units. A column that others explain has
+/// none. The notices of `estimate` apply here too.
 ///
 /// The result lists every edge that was ever selected, with the fraction of `replicates` as its
 /// weight, most frequent first.
@@ -92,10 +105,13 @@ std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
   using Scalar = typename Model::Scalar;
   const detail::Estimator<Scalar> estimator =
       detail::thresholding_estimator(detail::ScaleTag<Model>());
+  if (replicates < 1) detail::fail("replicates is ", replicates, ": ask for at least 1");
+  const bool tuned = detail::is_axis_open(estimator, options);
+  if (tuned) replicates = std::max<Index>(replicates, 20);
   const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
       estimator, detail::dataset_of(X), replicates, options,
       [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); });
-  return detail::edge_frequencies(weights, replicates, detail::is_axis_open(estimator, options));
+  return detail::edge_frequencies(weights, replicates, tuned);
 }
 
 }  // namespace logcov

@@ -22,7 +22,7 @@ concept Thresholdable = CovarianceModel<Model> && requires {
 /// Nothing is tuned. Without a ridge in the options it takes the paper's, √(log p / n), if there
 /// are no more rows than variables, 0.0001 if columns are collinear, and otherwise none. Sparse
 /// storage holds only the coefficients above the options' `threshold`, or their `edges` largest, or
-/// else 100 for each variable.
+/// else 100 for each variable. Unlike `estimate`, it never sets collinear columns aside.
 ///
 ///     const ThresholdPath<Sigma_ltu<>> path(X);
 ///     for (const double tau : path.thresholds()) path.at(tau).log_likelihood(X_new);

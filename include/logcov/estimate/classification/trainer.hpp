@@ -27,8 +27,8 @@ class Trainer {
 
   /// The arguments must outlive it.
   Trainer(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
-          const DiscriminantOptions& options)
-      : X_(X), labels_(labels), options_(options) {
+          const DiscriminantOptions& options, Names names = {})
+      : X_(X), labels_(labels), options_(options), names_(std::move(names)) {
     require_finite(X, "X");
     classes_ = count_classes(labels, X.rows());
     require_valid(options, classes_);
@@ -43,7 +43,11 @@ class Trainer {
 
   /// With this fit of the pooled residuals.
   [[nodiscard]] Trained<Scalar> with_fit(const AnyFit<Scalar>& fit) const {
-    return {fit, pooled_.means, priors_, {}, {fit, pooled_, priors_}};
+    return {Access::make<AnyFit<Scalar>>(fit, for_classes(fit.notices())),
+            pooled_.means,
+            priors_,
+            {},
+            {fit, pooled_, priors_}};
   }
 
   /// At the threshold with the least validation error, and of equals the largest.
@@ -70,9 +74,9 @@ class Trainer {
 
   /// With one of the library's estimators. A thresholding one has its ridge by the default rule.
   [[nodiscard]] Trained<Scalar> with_estimator(const Estimator<Scalar>& estimator,
-                                               EstimateOptions options, const Names& names) const {
-    const auto residuals = [&names](const Pooled<Scalar>& pooled) {
-      return dataset_of(residual_observations(pooled, names));
+                                               EstimateOptions options) const {
+    const auto residuals = [this](const Pooled<Scalar>& pooled) {
+      return dataset_of(residual_observations(pooled, names_));
     };
     if (estimator.axis != &Setting::threshold)
       return with_fit(estimate_any(estimator, residuals(pooled_), options));
@@ -89,6 +93,48 @@ class Trainer {
   }
 
  private:
+  /// Notices of the residuals, as they apply to the labelled rows. A relation that holds within the
+  /// classes but not between them is no redundancy: it is what separates them.
+  [[nodiscard]] std::vector<Notice> for_classes(std::vector<Notice> notices) const {
+    for (Notice& notice : notices) {
+      if (notice.kind != NoticeKind::linear_relation) continue;
+      VectorX<Scalar> between = VectorX<Scalar>::Zero(classes_);
+      VectorX<Scalar> within = VectorX<Scalar>::Zero(X_.rows());
+      for (std::size_t k = 0; k < notice.columns.size(); ++k) {
+        const Index j = notice.columns[k];
+        const Scalar weight = (k == 0 ? -1 : static_cast<Scalar>(notice.values[k - 1])) /
+                              summarize<Scalar>(pooled_.residuals.col(j)).deviation;
+        between += weight * pooled_.means.col(j);
+        within += weight * pooled_.residuals.col(j);
+      }
+      if (between.maxCoeff() - between.minCoeff() <=
+          4 * within.cwiseAbs().maxCoeff() + std::sqrt(least_residual<Scalar>))
+        continue;
+      notice.kind = NoticeKind::perfect_predictor;
+      notice.values.clear();
+      notice.cause = concatenate("a combination of ", names_.of_columns(notice.columns),
+                                 " is constant within the classes and differs between them, so it "
+                                 "separates them perfectly");
+      notice.cure = "check that none of those columns was derived from the class";
+    }
+    std::vector<Index> separating;
+    for (Index j = 0; j < X_.cols(); ++j) {
+      if (pooled_.flat_deviations(j) > 0 &&
+          pooled_.means.col(j).minCoeff() < pooled_.means.col(j).maxCoeff())
+        separating.push_back(j);
+    }
+    if (!separating.empty()) {
+      notices.push_back(
+          {.kind = NoticeKind::perfect_predictor,
+           .cause = "the classes are separated perfectly by " + names_.of_columns(separating) +
+                    ", constant within each",
+           .cure =
+               "check that this is neither derived from the class nor, with few rows, an accident",
+           .columns = separating});
+    }
+    return notices;
+  }
+
   /// In each split, the means, scales and path come from the training rows alone.
   [[nodiscard]] std::vector<TuningPoint> validation_errors(const std::vector<Setting>& settings,
                                                            const MakeFits& make_fits,
@@ -160,6 +206,7 @@ class Trainer {
   const MatrixX<Scalar>& X_;
   const std::vector<Index>& labels_;
   const DiscriminantOptions& options_;
+  Names names_;
   Index classes_ = 0;
   Pooled<Scalar> pooled_;
   VectorX<Scalar> priors_;

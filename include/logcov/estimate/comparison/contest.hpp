@@ -8,8 +8,9 @@
 namespace logcov::detail {
 
 /// Fresh folds, not those that tuned the methods.
-inline std::vector<Split> comparison_splits(Index n, const EstimateOptions& options) {
-  return make_splits(n, {.folds = options.folds, .seed = options.seed + 1});
+template <SupportedScalar Scalar>
+std::vector<Split> comparison_splits(const Dataset<Scalar>& data, const EstimateOptions& options) {
+  return make_splits(data, {.folds = options.folds, .seed = options.seed + 1});
 }
 
 /// The mean of two precisions, in the frame of the first. The log-likelihood is concave in the
@@ -50,7 +51,12 @@ class Contest {
         options_(options),
         wide_(wide),
         rows_(data.for_tuning(options)),
-        splits_(comparison_splits(data.rows(), options)) {}
+        splits_(comparison_splits(rows_, options)) {
+    for (const Split& split : splits_)
+      sizes_.push_back(row_sizes(Moments<Scalar>(rows_, {}, true, split.training)
+                                     .frame()
+                                     .observations(rows_.values(), split.held_out)));
+  }
 
   std::vector<Row> run(const std::vector<Method>& methods) && {
     const std::vector<Row> rows = line_up(methods);
@@ -118,14 +124,14 @@ class Contest {
       const MatrixX<Scalar> whitened =
           fit.whiten(gather(rows_.values(), at(splits_, k).held_out, index_range(p)));
       return FoldScore{gaussian_constant(static_cast<double>(fit.log_determinant()), p),
-                       squared_lengths(transposed(whitened))};
+                       squared_lengths(transposed(whitened)), at(sizes_, k)};
     });
     if (!entrant.row.fit.value().is_positive_definite())
       fail<NotPositiveDefinite>("its fit to all rows is not positive definite");
     const HeldOutLoss loss(folds, p);
     for (const FoldScore& fold : folds) {
-      for (const double distance : fold.distances)
-        entrant.scores.push_back(-loss.of_row(fold, distance));
+      for (std::size_t i = 0; i < fold.distances.size(); ++i)
+        entrant.scores.push_back(-loss.of_row(fold, i));
     }
     entrant.row.log_likelihood = mean_and_error(entrant.scores).first;
   }
@@ -214,6 +220,7 @@ class Contest {
   bool wide_;
   Dataset<Scalar> rows_;  ///< What the splits divide.
   std::vector<Split> splits_;
+  std::vector<std::vector<RowSize>> sizes_;  ///< Of each split's held-out rows.
   std::vector<Entrant> entrants_;
 };
 

@@ -15,7 +15,7 @@ class LeftOut {
       : data_(data), options_(options) {
     const Index p = data.cols();
     const std::vector<Relation<Scalar>> duplicates =
-        near_duplicates(data, static_cast<Scalar>(1e-4));
+        established(near_duplicates(data, static_cast<Scalar>(1e-4)), data, row_notices(data));
     const std::vector<Index> distinct = free_columns(p, duplicates);
     const Dataset<Scalar> rest = data.select(distinct);
     const EstimateOptions in_order{.order = options_for_columns(options, p, distinct).order};

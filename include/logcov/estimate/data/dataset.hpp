@@ -60,9 +60,9 @@ class Dataset {
 
   [[nodiscard]] const Names& names() const { return names_; }
 
-  [[nodiscard]] Dataset with_names(Names names) const {
+  [[nodiscard]] Dataset with_names(const Names& names) const {
     Dataset named = *this;
-    named.names_ = std::move(names);
+    named.names_ = names;
     return named;
   }
 

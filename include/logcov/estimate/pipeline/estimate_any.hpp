@@ -22,31 +22,42 @@ Route route_of(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
   return estimator.route({data.rows(), data.cols(), has_open_setting(estimator, options)}, options);
 }
 
-/// The setting that the options fix, with the rest tuned. Tuning sees only the free columns.
+/// With relations in the data, a threshold or penalty of 0 asks for the estimator on all the
+/// columns. So where tuning prefers none, it reports this, which removes nothing either.
+inline constexpr double next_to_zero = 1e-30;
+
+/// Tunes on the columns that no relation explains.
+template <SupportedScalar Scalar>
+Tuning tune_on_free_columns(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
+                            const Prepared<Scalar>& prepared) {
+  const auto& [moments, options] = prepared.free.value();
+  RidgeBounds bounds{.least = least_ridge};
+  // If the final fit is to all the columns, a large ridge would wipe the relations out.
+  if (!sets_columns_aside(estimator, options)) bounds.most = 0.1;
+  const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
+  Tuning tuning = Search<Scalar>(estimator, free, moments, options, bounds).run();
+  if (!is_axis_open(estimator, options)) return tuning;
+  const auto lift = [&estimator](Setting& setting) {
+    setting.*estimator.axis = std::max(setting.*estimator.axis, next_to_zero);
+  };
+  lift(tuning.setting);
+  for (TuningPoint& point : tuning.curve) lift(point.setting);
+  return tuning;
+}
+
+/// The setting that the options fix, with the rest tuned.
 template <SupportedScalar Scalar>
 Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
             const Prepared<Scalar>& prepared) {
-  const auto& [moments, options] = prepared.free ? *prepared.free : prepared.whole;
-  if (!has_open_setting(estimator, options))
-    return {.setting = given_setting(estimator, options, moments.rows(), moments.dimension())};
-  if (!prepared.free) return Search<Scalar>(estimator, data, moments, options, {}).run();
-
-  // A setting of 0 would ask for the estimator on all the columns, so none is chosen. Where it does
-  // run on all of them, a large ridge would wipe the relations out.
-  constexpr double next_to_zero = 1e-30;
-  constexpr double most_ridge = 0.1;
-  RidgeBounds bounds{.least = least_ridge};
-  if (!sets_columns_aside(estimator, options)) bounds.most = most_ridge;
-  const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
-  Tuning tuning = Search<Scalar>(estimator, free, moments, options, bounds).run();
-  if (is_axis_open(estimator, options)) {
-    const auto lift = [&](Setting& setting) {
-      setting.*estimator.axis = std::max(setting.*estimator.axis, next_to_zero);
-    };
-    lift(tuning.setting);
-    for (TuningPoint& point : tuning.curve) lift(point.setting);
+  const auto& [moments, options] = prepared.whole;
+  if (!has_open_setting(estimator, options)) {
+    const Index free_count = data.cols() - std::ssize(prepared.findings.relations);
+    return {.setting = given_setting(estimator, options, data.rows(), free_count)};
   }
-  return tuning;
+  if (prepared.free && estimator.extend) return tune_on_free_columns(estimator, data, prepared);
+  return Search<Scalar>(estimator, data, moments, options,
+                        {.least = prepared.free ? least_ridge : 0})
+      .run();
 }
 
 /// What a wide pilot keeps for a setting that tuning has chosen.
@@ -86,8 +97,7 @@ AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Sc
       fitter.solve(final_setting(fitter, tuning.setting), Effort::final);
   if (has_edge_budget(estimator, options))
     add(tied_edges_notice(fitter.path(), solution.setting.threshold, options.edges.value_or(0)));
-  if (is_axis_open(estimator, options))
-    add(leading_variance_notice(solution.model, fitter.moments(), tuning.leading_squares));
+  add(leading_variance_notice(solution.model, fitter.moments(), tuning.leading_squares));
   // A thresholded matrix that is held sparsely could be checked only as a dense one.
   if (!route.wide || estimator.axis != &Setting::threshold)
     add(definiteness_notice(solution.model));

@@ -26,11 +26,11 @@ struct Convergence {
   Index iterations = 0;
 };
 
-inline Notice convergence_notice(const Convergence& convergence) {
+inline Notice convergence_notice(const Convergence& convergence, const std::string& cure) {
   return {NoticeKind::not_converged,
           concatenate("the optimizer stopped after ", convergence.iterations,
                       " iterations without converging"),
-          "standardize, use a larger penalty or a smaller support, or raise max_iterations"};
+          cure + ", or raise max_iterations"};
 }
 
 /// One of the numbers in a `Setting`.
@@ -109,7 +109,7 @@ struct Estimator {
   std::function<std::unique_ptr<Path<Scalar>>(const Pilot<Scalar>&, const EstimateOptions&)> path;
 
   /// A model of the free columns, as one of all the columns. If it is null, the estimator
-  /// always runs on all of them.
+  /// is always tuned and fitted on all of them.
   AnyModel<Scalar> (*extend)(const AnyModel<Scalar>&, const Extension<Scalar>&,
                              const EstimateOptions&) = nullptr;
 };
@@ -137,14 +137,15 @@ bool is_block_threshold_open(const Estimator<Scalar>& estimator, const EstimateO
 /// What the options fix for n rows of p variables. A number that they leave open is 0.
 template <SupportedScalar Scalar>
 Setting given_setting(const Estimator<Scalar>& estimator, const EstimateOptions& options, Index n,
-                      Index p) {
+                      Index p, bool collinear = false) {
   Setting setting;
   if (estimator.axis == &Setting::threshold) {
     setting.threshold = options.threshold.value_or(0);
     setting.rule = options.rule.value_or(ThresholdRule::hard);
   }
   if (estimator.axis == &Setting::penalty) setting.penalty = options.penalty.value_or(0);
-  if (estimator.ridge == RidgeUse::needed) setting.ridge = default_ridge(n, p, RowsUsed::some);
+  if (estimator.ridge == RidgeUse::needed)
+    setting.ridge = default_ridge(n, p, RowsUsed::some, collinear);
   if (estimator.ridge != RidgeUse::none) setting.ridge = options.ridge.value_or(setting.ridge);
   return setting;
 }

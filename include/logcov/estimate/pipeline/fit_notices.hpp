@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <logcov/estimate/pipeline/estimator.hpp>
+#include <logcov/estimate/screening/outlying_cells.hpp>
 #include <logcov/estimate/tuning/search.hpp>
 #include <optional>
 #include <vector>
@@ -17,10 +18,7 @@ std::optional<Notice> far_rows_notice(const Dataset<Scalar>& data,
                                       const std::vector<Notice>& earlier) {
   constexpr Index least_rows = 10;
   if (!data.has_rows() || data.rows() < least_rows) return {};
-  std::vector<bool> named(to_size(data.rows()));
-  for (const Notice& notice : earlier) {
-    for (const Index row : notice.rows) at(named, row) = true;
-  }
+  const std::vector<bool> named = outlying_rows(earlier, data.rows());
   Eigen::VectorXd nearness(std::ssize(far_rows));
   for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(far_rows, k).distance;
   Notice notice{NoticeKind::outlier, {}, "check them for errors, and correct or drop them"};

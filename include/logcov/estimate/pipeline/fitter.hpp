@@ -47,15 +47,23 @@ struct Prepared {
   std::optional<Part> free;
 };
 
+/// What a `Fitter` does about relations.
+enum class Columns {
+  as_estimate_does,  ///< It follows `sets_columns_aside`.
+  all,               ///< For a path, whose every zero must hold in the whole matrix.
+};
+
 /// One estimator's models of prepared data, at one ridge and any setting.
 template <SupportedScalar Scalar>
 class Fitter {
  public:
-  Fitter(Estimator<Scalar> estimator, Prepared<Scalar> prepared, double ridge, const Keep& keep)
+  Fitter(Estimator<Scalar> estimator, Prepared<Scalar> prepared, double ridge, const Keep& keep,
+         Columns columns = Columns::as_estimate_does)
       : estimator_(std::move(estimator)), prepared_(std::move(prepared)), ridge_(ridge) {
-    const auto& part = prepared_.free && sets_columns_aside(estimator_, options())
-                           ? *prepared_.free
-                           : prepared_.whole;
+    const auto& part =
+        prepared_.free && columns != Columns::all && sets_columns_aside(estimator_, options())
+            ? *prepared_.free
+            : prepared_.whole;
     path_ = estimator_.path({part.moments, ridge, keep}, part.options);
     if (&part != &prepared_.whole)
       extension_.emplace(part.moments.frame(), moments(), prepared_.findings.relations);
@@ -84,9 +92,14 @@ class Fitter {
                                    std::vector<TuningPoint> curve = {},
                                    const std::vector<Notice>& more = {}) const {
     std::vector<Notice> notices = prepared_.findings.notices;
+    for (Notice& notice : notices) {
+      if (extension_ && notice.kind == NoticeKind::linear_relation)
+        notice.cure += ", which the fit has set aside and added back without thresholding";
+    }
     notices.insert(notices.end(), more.begin(), more.end());
     if (!solution.convergence.converged)
-      notices.push_back(convergence_notice(solution.convergence));
+      notices.push_back(
+          convergence_notice(solution.convergence, "standardize, give a larger penalty"));
     FitRecord record{moments().rows(), solution.setting, std::move(curve),
                      solution.convergence.converged, solution.convergence.iterations};
     return Access::make<AnyFit<Scalar>>(solution.model, moments().frame(), std::move(record),

@@ -11,9 +11,10 @@ template <SupportedScalar Scalar>
 AnyModel<Scalar> extend_entries(const AnyModel<Scalar>& part, const Extension<Scalar>& extension,
                                 const EstimateOptions& /*options*/) {
   using Model = MatrixCovariance<Scalar>;
-  return AnyModel<Scalar>(Access::held<Model>(part).holds_precision()
-                              ? Model::from_precision(extension.precision(part.precision()))
-                              : Model::from_covariance(extension.covariance(part.covariance())));
+  return AnyModel<Scalar>(
+      Access::held<Model>(part).holds_precision()
+          ? Model::from_precision(extension.precision(part.precision(), part.covariance()))
+          : Model::from_covariance(extension.covariance(part.covariance())));
 }
 
 }  // namespace logcov::detail

@@ -3,6 +3,7 @@
 #include <logcov/estimate/screening/near_duplicates.hpp>
 #include <logcov/estimate/screening/outlying_cells.hpp>
 #include <logcov/estimate/screening/relation_finder.hpp>
+#include <logcov/estimate/screening/repeated_rows.hpp>
 #include <vector>
 
 namespace logcov::detail {
@@ -14,22 +15,48 @@ struct Findings {
   std::vector<Notice> notices{};
 };
 
+/// What there is to say of the rows and cells.
+template <SupportedScalar Scalar>
+std::vector<Notice> row_notices(const Dataset<Scalar>& data) {
+  std::vector<Notice> notices;
+  for (std::optional<Notice> notice : {outlying_cells_notice(data), repeated_rows_notice(data)}) {
+    if (notice) notices.push_back(std::move(*notice));
+  }
+  return notices;
+}
+
+/// Those of some relations that do not rest on a few rows, such as the outliers in `notices`.
+template <SupportedScalar Scalar>
+std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relations,
+                                          const Dataset<Scalar>& data,
+                                          const std::vector<Notice>& notices) {
+  if (relations.empty() || !data.has_rows()) return relations;
+  const std::vector<bool> outlying = outlying_rows(notices, data.rows());
+  std::erase_if(relations, [&](const Relation<Scalar>& relation) {
+    return !is_established(data, relation, outlying);
+  });
+  return relations;
+}
+
 /// `moments` are of all of `data`.
 template <SupportedScalar Scalar>
 Findings<Scalar> screen(const Dataset<Scalar>& data, const Moments<Scalar>& moments) {
+  const std::vector<Notice> of_rows = row_notices(data);
+  // With too few rows, every column is a combination of the others. Duplicates are then only named:
+  // the ridge that such data need cannot be steered by them.
+  const bool tall = data.rows() > data.cols();
+  const std::vector<Relation<Scalar>> named =
+      established(tall ? RelationFinder<Scalar>(data, moments).relations()
+                       : near_duplicates(data, exact_variance<Scalar>),
+                  data, of_rows);
   Findings<Scalar> found;
-  std::vector<Relation<Scalar>> named;
-  if (data.rows() > data.cols()) {
-    named = found.relations = RelationFinder<Scalar>(data, moments).relations();
-  } else {
-    // Every column is a combination of the others, and the ridge that this needs copes with
-    // duplicates too. They are only named.
-    named = near_duplicates(data, exact_variance<Scalar>);
+  for (const Relation<Scalar>& relation : named) {
+    Notice& notice = found.notices.emplace_back(relation_notice(data, relation));
+    if (!tall)
+      notice.cause += ", and with so few rows the fit shrinks their correlation like any other";
   }
-  for (const Relation<Scalar>& relation : named)
-    found.notices.push_back(relation_notice(data, relation));
-  if (std::optional<Notice> outliers = outlying_cells_notice(data))
-    found.notices.push_back(std::move(*outliers));
+  if (tall) found.relations = named;
+  found.notices.insert(found.notices.end(), of_rows.begin(), of_rows.end());
   return found;
 }
 

@@ -103,7 +103,19 @@ std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
   };
   notice.cause = "outliers inflate their columns' variances and distort their correlations: " +
                  in_words(std::ssize(cells), 4, cell_name);
+  if (20 * std::ssize(cells) > data.rows())
+    notice.cause += "; so many can weaken the other columns' correlations too";
   return notice;
+}
+
+/// Which of n rows the outlier notices among these name.
+inline std::vector<bool> outlying_rows(const std::vector<Notice>& notices, Index n) {
+  std::vector<bool> named(to_size(n));
+  for (const Notice& notice : notices) {
+    if (notice.kind != NoticeKind::outlier) continue;
+    for (const Index row : notice.rows) at(named, row) = true;
+  }
+  return named;
 }
 
 }  // namespace logcov::detail

@@ -57,14 +57,21 @@ double recorded_step(const VectorX<Scalar>& numbers, Scalar unit) {
   return std::sqrt(mean_square);
 }
 
-/// The share of a column's variance that may be mere rounding, judged by its first cells.
+struct Rounding {
+  double share;  ///< Of a column's variance.
+  bool whole;    ///< Whole numbers may well be exact, as counts, doses and years are.
+};
+
+/// What may be mere rounding in a column, judged by its first cells.
 template <SupportedScalar Scalar>
-double rounding_share(const Dataset<Scalar>& data, Index column) {
+Rounding rounding_of(const Dataset<Scalar>& data, Index column) {
   const VectorX<Scalar> first =
       data.values().col(column).head(std::min<Index>(data.values().rows(), 64));
+  const bool whole =
+      std::all_of(first.begin(), first.end(), [](Scalar cell) { return cell == std::round(cell); });
   const Scalar deviation = data.deviations()(column);
-  if (data.has_rows()) return std::pow(recorded_step(first, deviation), 2) / 12;
-  return recorded_step(first, deviation * deviation) / std::sqrt(12.0);
+  if (data.has_rows()) return {std::pow(recorded_step(first, deviation), 2) / 12, whole};
+  return {recorded_step(first, deviation * deviation) / std::sqrt(12.0), whole};
 }
 
 }  // namespace logcov::detail

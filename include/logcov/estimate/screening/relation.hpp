@@ -25,6 +25,33 @@ std::vector<Index> free_columns(Index p, const std::vector<Relation<Scalar>>& re
   return columns;
 }
 
+/// Whether a relation rests on many rows. Two rare indicators can agree by chance, and one row of
+/// huge values makes any columns proportional. `outlying` marks such rows.
+template <SupportedScalar Scalar>
+bool is_established(const Dataset<Scalar>& data, const Relation<Scalar>& relation,
+                    const std::vector<bool>& outlying) {
+  constexpr Index least_rows = 4;
+  const auto standardized = [&data](Index j) -> VectorX<Scalar> {
+    return data.values().col(j) / data.deviations()(j);
+  };
+  VectorX<Scalar> column = standardized(relation.column);
+  VectorX<Scalar> residuals = column;
+  for (Index k = 0; k < relation.coefficients.size(); ++k)
+    residuals -= relation.coefficients(k) * standardized(at(relation.parents, k));
+
+  std::vector<Index> ordinary = index_range(data.rows());
+  std::erase_if(ordinary, [&outlying](Index row) { return at(outlying, row); });
+  if (2 * std::ssize(ordinary) > data.rows() && std::ssize(ordinary) < data.rows()) {
+    const auto spread = [&ordinary](const VectorX<Scalar>& all) {
+      return summarize<Scalar>(gather<Scalar>(all, ordinary, {0})).deviation;
+    };
+    if (3 * spread(residuals) > spread(column)) return false;
+  }
+  std::nth_element(column.begin(), column.begin() + column.size() / 2, column.end());
+  const Index unusual = (column.array() != column(column.size() / 2)).count();
+  return unusual >= std::min(least_rows, data.rows() / 2);
+}
+
 /// What the columns sum to, which is the same in every row.
 template <SupportedScalar Scalar>
 std::string constant_sum(const Dataset<Scalar>& data, const Relation<Scalar>& relation) {
@@ -48,6 +75,7 @@ Notice relation_notice(const Dataset<Scalar>& data, const Relation<Scalar>& rela
                 .cause = {},
                 .cure = {},
                 .columns = {data.source(relation.column)}};
+  const Scalar slack = std::sqrt(relation.residual) + Scalar{1} / 1000;
   bool all_one = true;
   bool all_minus_one = true;
   for (Index k = 0; k < relation.coefficients.size(); ++k) {
@@ -56,8 +84,8 @@ Notice relation_notice(const Dataset<Scalar>& data, const Relation<Scalar>& rela
     notice.values.push_back(static_cast<double>(relation.coefficients(k)));
     const Scalar slope =
         relation.coefficients(k) * data.deviations()(relation.column) / data.deviations()(parent);
-    all_one = all_one && 20 * std::abs(slope - 1) < 1;
-    all_minus_one = all_minus_one && 20 * std::abs(slope + 1) < 1;
+    all_one = all_one && std::abs(slope - 1) < slack;
+    all_minus_one = all_minus_one && std::abs(slope + 1) < slack;
   }
   const std::string column = data.names().of_columns({notice.columns.front()});
   const std::string parents =

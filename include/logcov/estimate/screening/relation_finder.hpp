@@ -44,6 +44,9 @@ class RelationFinder {
   using Matrix = MatrixX<Scalar>;
   using Vector = VectorX<Scalar>;
 
+  static constexpr double most_left = 0.005;
+  static constexpr double most_left_of_a_sum = 0.05;
+
   /// The outcome of regressing each variable on the free ones before it.
   struct Sweep {
     std::vector<Index> free;
@@ -54,8 +57,9 @@ class RelationFinder {
 
   /// Whether a contrast that follows `rank` free variables is as good as constant.
   [[nodiscard]] bool is_constant(const Vector& contrast, Index rank) const {
-    constexpr Scalar least_weight = 14;  // some variable has under 0.5% of its variance left
-    if (contrast.cwiseAbs().maxCoeff() < least_weight) return false;
+    // The share of its variance that the heaviest variable has left.
+    const auto left = static_cast<double>(1 / contrast.cwiseAbs2().maxCoeff());
+    if (left > most_left_of_a_sum) return false;
     const Scalar variance = 1 / contrast.squaredNorm();
     if (variance <= 256 * epsilon<Scalar>) return true;
     // With few rows to spare, some combination of any columns has a small variance by chance.
@@ -63,13 +67,38 @@ class RelationFinder {
     const double chance =
         std::pow(spare / static_cast<double>(data_.rows()), 2) * std::pow(10.0, -2 - 8 / spare);
     if (static_cast<double>(variance) > chance) return false;
-    const Eigen::VectorXd& shares = rounding_shares_.get([this] {
-      Eigen::VectorXd all(R_.rows());
-      for (Index k = 0; k < all.size(); ++k) all(k) = rounding_share(data_, at(frame_.order, k));
+    if (variance <= exact_variance<Scalar>) return true;
+
+    const std::vector<Rounding>& roundings = roundings_.get([this] {
+      std::vector<Rounding> all;
+      for (const Index column : frame_.order) all.push_back(rounding_of(data_, column));
       return all;
     });
-    const double rounding = contrast.cwiseAbs2().template cast<double>().dot(shares);
-    return variance <= exact_variance<Scalar> || rounding >= 0.5;
+    const bool is_sum = is_plain_sum(contrast);
+    double explained = 0;  // of the contrast's variance
+    for (Index k = 0; k < contrast.size(); ++k) {
+      if (is_sum || !at(roundings, k).whole)
+        explained += std::pow(static_cast<double>(contrast(k)), 2) * at(roundings, k).share;
+    }
+    return explained >= 0.5 && (is_sum || left <= most_left);
+  }
+
+  /// Whether a contrast adds or subtracts three or more columns as they stand, as a total does.
+  /// That is no accident, so it counts under coarser rounding, to whole numbers too.
+  [[nodiscard]] bool is_plain_sum(const Vector& contrast) const {
+    const Vector weights = contrast.cwiseAbs();
+    const Vector slopes =
+        weights.cwiseQuotient(gather<Scalar>(data_.deviations(), frame_.order, {0}));
+    Index heaviest = 0;
+    weights.maxCoeff(&heaviest);
+    Index terms = 0;
+    for (Index k = 0; k < weights.size(); ++k) {
+      const bool is_term = 4 * std::abs(slopes(k) / slopes(heaviest) - 1) < 1;
+      const bool matters = 8 * weights(k) > weights(heaviest);
+      if (matters && !is_term) return false;
+      terms += matters ? 1 : 0;
+    }
+    return terms >= 3;
   }
 
   /// The usual case, at the speed of the blocked kernels.
@@ -176,7 +205,7 @@ class RelationFinder {
   const Dataset<Scalar>& data_;
   const Frame<Scalar>& frame_;
   Matrix R_;
-  Lazy<Eigen::VectorXd> rounding_shares_;
+  Lazy<std::vector<Rounding>> roundings_;
 };
 
 }  // namespace logcov::detail

@@ -39,7 +39,12 @@ inline constexpr Scalar least_residual = std::max(static_cast<Scalar>(1e-6),
                                                   1000 * epsilon<Scalar>);
 
 /// Extends a model of the free columns to all of them: each other column is its regression on its
-/// parents, plus a residual of its own. The free columns' distribution stays as it is.
+/// parents, plus a residual of its own.
+///
+/// The free columns' distribution stays as it is, unless that would give an added column clearly
+/// the wrong variance. The last of many shares would get it: the sum of the others varies little
+/// only because of small negative correlations, which shrinkage removes. Then the nearest
+/// distribution that gives that sum the right variance is taken.
 template <SupportedScalar Scalar>
 class Extension {
  public:
@@ -50,7 +55,9 @@ class Extension {
   /// or be explained by an earlier one.
   Extension(const Frame<Scalar>& part, const Moments<Scalar>& whole,
             const std::vector<Relation<Scalar>>& relations)
-      : deviations_(whole.variances().cwiseSqrt()), factors_(std::ssize(part.order)) {
+      : chance_(2 * std::sqrt(2 / static_cast<Scalar>(whole.rows()))),
+        deviations_(whole.variances().cwiseSqrt()),
+        factors_(std::ssize(part.order)) {
     const std::vector<Index> places = inverse_permutation(whole.frame().order);
     const std::vector<Index> free = free_columns(whole.dimension(), relations);
     for (const Index own : part.order) {
@@ -76,6 +83,7 @@ class Extension {
 
   [[nodiscard]] Matrix covariance(const Matrix& of_part) const {
     Matrix whole = embedded(of_part, factors_);
+    match_variances(whole);
     for (const auto& [k, slopes, residual] : added_) {
       Vector covariances = product<Scalar>(whole, slopes);
       covariances(k) = slopes.dot(covariances) + residual;
@@ -85,10 +93,15 @@ class Extension {
     return whole;
   }
 
-  [[nodiscard]] Matrix precision(const Matrix& of_part) const {
+  [[nodiscard]] Matrix precision(const Matrix& of_part, const Matrix& covariance_of_part) const {
+    Matrix covariance = embedded(covariance_of_part, factors_);
+    const Vector gains = match_variances(covariance);
     Matrix whole = embedded(of_part, factors_.cwiseInverse());
-    for (const auto& [k, slopes, residual] : added_)
-      whole += gram<Scalar>((Vector::Unit(slopes.size(), k) - slopes) / std::sqrt(residual));
+    for (Index r = 0; r < gains.size(); ++r) {
+      const auto& [k, slopes, residual] = at(added_, r);
+      whole += gains(r) * gram<Scalar>(slopes) +
+               gram<Scalar>(Vector::Unit(slopes.size(), k) - slopes) / residual;
+    }
     return whole;
   }
 
@@ -99,6 +112,30 @@ class Extension {
     Scalar residual;
   };
 
+  /// Iterative proportional scaling of the free columns' covariance. Each step adds a multiple of
+  /// slopes · slopesᵀ to the precision; the result is the total multiple for each regression.
+  Vector match_variances(Matrix& covariance) const {
+    constexpr int most_sweeps = 20;
+    Vector gains = Vector::Zero(std::ssize(added_));
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+      bool moved = false;
+      for (Index r = 0; r < gains.size(); ++r) {
+        const auto& [k, slopes, residual] = at(added_, r);
+        if ((slopes.array() != 0).count() < 2) continue;  // a duplicate is as right as its original
+        const Vector covariances = product<Scalar>(covariance, slopes);
+        const Scalar fitted = slopes.dot(covariances);
+        const Scalar sample = deviations_(k) * deviations_(k) - residual;
+        const Scalar allowed = gains(r) == 0 ? chance_ : chance_ / 8;
+        if (!(fitted > 0 && sample > 0 && std::abs(std::log(fitted / sample)) > allowed)) continue;
+        covariance += (sample / fitted - 1) * gram<Scalar>(covariances / std::sqrt(fitted));
+        gains(r) += 1 / sample - 1 / fitted;
+        moved = true;
+      }
+      if (!moved) break;
+    }
+    return gains;
+  }
+
   [[nodiscard]] Matrix embedded(Matrix part, const Vector& factors) const {
     for (Index j = 0; j < part.cols(); ++j) part.col(j).array() *= factors.array() * factors(j);
     Matrix whole = Matrix::Zero(deviations_.size(), deviations_.size());
@@ -106,6 +143,7 @@ class Extension {
     return whole;
   }
 
+  Scalar chance_;  ///< Two standard errors of the logarithm of a sample variance.
   Vector deviations_;
   Vector factors_;
   std::vector<Index> places_;  ///< In the whole, of each variable of the part.

@@ -6,10 +6,10 @@
 
 namespace logcov::detail {
 
-/// The roots of the diagonal of the inverse of n rows' expected information, 0 where θ is fixed.
+/// The expected information of one row about the `free` places of θ. It takes two derivatives each.
 template <SupportedScalar Scalar>
-VectorX<Scalar> asymptotic_errors(const Factorization<Scalar>& model,
-                                  const std::vector<Index>& free, Index n) {
+MatrixX<Scalar> expected_information(const Factorization<Scalar>& model,
+                                     const std::vector<Index>& free) {
   const Index p = model.dimension();
   const Index count = std::ssize(free);
   require_dense_memory<Scalar>(count, 4, default_memory_limit, "use a smaller support");
@@ -20,17 +20,26 @@ VectorX<Scalar> asymptotic_errors(const Factorization<Scalar>& model,
         covariance_slope<Scalar>(model, VectorX<Scalar>::Unit(p * (p + 1) / 2, at(free, k)));
     const VectorX<Scalar> column =
         covariance_pull_back(model, product(product(precision, slope), precision));
-    information.col(k) = static_cast<Scalar>(n) / 2 * gather<Scalar>(column, free, {0});
+    information.col(k) = gather<Scalar>(column, free, {0}) / 2;
   });
-  const auto [factor, failed] = try_cholesky(information);
+  return information;
+}
+
+/// The roots of the diagonal of the inverse of n rows' expected information, 0 where θ is fixed.
+template <SupportedScalar Scalar>
+VectorX<Scalar> asymptotic_errors(const Factorization<Scalar>& model,
+                                  const std::vector<Index>& free, Index n) {
+  const auto [factor, failed] = try_cholesky(expected_information(model, free));
   if (failed >= 0) {
     fail<NotPositiveDefinite>("parameter ", at(free, failed),
                               " is not identified at this fit, as a rotation between ",
                               "equal eigenvalues is not: drop its edge from the support");
   }
+  const Index p = model.dimension();
   VectorX<Scalar> errors = VectorX<Scalar>::Zero(p * (p + 1) / 2);
   const MatrixX<Scalar> root = lower_inverse(factor);
-  for (Index k = 0; k < count; ++k) errors(at(free, k)) = root.col(k).norm();
+  for (Index k = 0; k < root.cols(); ++k)
+    errors(at(free, k)) = root.col(k).norm() / std::sqrt(static_cast<Scalar>(n));
   return errors;
 }
 

@@ -17,7 +17,8 @@ class ThresholdFits {
     Prepared<Scalar> prepared(data, options, route.wide);
     const double ridge = options.ridge ? *options.ridge : unstated_ridge(prepared);
     fitter_ = std::make_shared<const Fitter<Scalar>>(estimator, std::move(prepared), ridge,
-                                                     keep_for_options(data.cols(), options));
+                                                     keep_for_options(data.cols(), options),
+                                                     Columns::all);
     tasks_ = route.tasks;
     floor_ = fitter_->path().floor();
   }

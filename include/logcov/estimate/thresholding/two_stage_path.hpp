@@ -13,13 +13,11 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 std::vector<std::vector<Index>> parents_among(const Moments<Scalar>& moments,
                                               const ChainGraph& graph) {
-  std::vector<std::optional<Index>> places(to_size(graph.size()));
-  for (Index k = 0; k < moments.dimension(); ++k) at(places, moments.source(k)) = k;
-  std::vector<std::vector<Index>> parents(to_size(moments.dimension()));
+  const std::vector<Index> places = inverse_permutation(moments.frame().order);
+  std::vector<std::vector<Index>> parents(places.size());
   for (Index k = 0; k < moments.dimension(); ++k) {
-    for (const Index parent : graph.parents(moments.source(k))) {
-      if (const std::optional<Index> place = at(places, parent)) at(parents, k).push_back(*place);
-    }
+    for (const Index parent : graph.parents(moments.source(k)))
+      at(parents, k).push_back(at(places, parent));
     std::sort(at(parents, k).begin(), at(parents, k).end());
   }
   return parents;

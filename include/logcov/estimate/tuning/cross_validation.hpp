@@ -22,7 +22,7 @@ class CrossValidation {
                   const EstimateOptions& options, bool wide)
       : estimator_(estimator), options_(options), wide_(wide) {
     const Dataset<Scalar> rows = data.for_tuning(options);
-    const std::vector<Split> splits = make_splits(data.rows(), options);
+    const std::vector<Split> splits = make_splits(rows, options);
     folds_ = parallel_map(std::ssize(splits), [&](Index k) {
       return Fold<Scalar>(rows, at(splits, k), options, wide);
     });

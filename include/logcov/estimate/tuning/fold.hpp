@@ -25,6 +25,8 @@ class Fold {
     leading_squares_ =
         squared_lengths(transposed_product<Scalar>(leading_component(training_), held_out_));
     if (!wide && held_out_.cols() > 2 * held_out_.rows()) pool_ordinary_rows();
+    sizes_ = row_sizes<Scalar>(training_.variances().cwiseSqrt().cwiseInverse().asDiagonal() *
+                               held_out_.leftCols(std::ssize(single_rows_)));
   }
 
   [[nodiscard]] const Moments<Scalar>& training() const { return training_; }
@@ -46,7 +48,7 @@ class Fold {
     const double log_determinant =
         static_cast<double>(model.log_determinant()) + static_cast<double>(frame.log_determinant());
     FoldScore score{gaussian_constant(log_determinant, training_.dimension()),
-                    squared_lengths(Access::apply(model, Operation::whiten, held_out_)),
+                    squared_lengths(Access::apply(model, Operation::whiten, held_out_)), sizes_,
                     pooled_rows_};
     for (; score.distances.size() > single_rows_.size(); score.distances.pop_back())
       score.pooled_distances += score.distances.back();
@@ -88,6 +90,7 @@ class Fold {
   /// For the likelihood: a column for each single row, then the factor of the pooled ones.
   Matrix held_out_;
   std::vector<Index> single_rows_;
+  std::vector<RowSize> sizes_;  ///< Of the single rows.
   Index pooled_rows_ = 0;
   std::vector<double> leading_squares_;
   /// For the spectral rule: the held-out rows' covariance.

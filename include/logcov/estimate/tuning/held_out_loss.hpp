@@ -9,12 +9,19 @@
 
 namespace logcov::detail {
 
+/// How a held-out row stands to the training rows' means and deviations, whatever the model.
+struct RowSize {
+  double squares = 1;  ///< The sum of its standardized cells' squares.
+  bool has_outlying_cell = false;
+};
+
 /// How a model did on one fold's held-out rows.
 struct FoldScore {
   /// The part of the loss that all rows share. It is infinite if there was no usable model.
   double shared = infinity<double>;
   std::vector<double> distances{};  ///< Squared Mahalanobis distances of single rows.
-  Index pooled_rows = 0;            ///< Ordinary rows, of which only the sum of those is known.
+  std::vector<RowSize> sizes{};     ///< Of the same rows.
+  Index pooled_rows = 0;            ///< Ordinary rows, of which only the sum of distances is known.
   double pooled_distances = 0;
 };
 
@@ -27,20 +34,28 @@ inline double gaussian_constant(double log_determinant, Index p) {
 /// with the tail of Student's t on 4 degrees of freedom.
 ///
 /// The tail starts beyond the largest distance that as many Gaussian rows would have, so clean data
-/// have just the Gaussian loss. If over a tenth of the rows are far, that is the model's fault, and
-/// the tail moves out with them. So only a few rows are ever discounted.
+/// have just the Gaussian loss. Two guards keep it from excusing a bad model. If over a tenth of
+/// the rows are far without an outlying cell, the tail moves out with them. And a model pays in
+/// full for making a row over a hundred times as far as its cells are, as a nearly singular one
+/// does.
 class HeldOutLoss {
  public:
   /// From one model's scores on all the folds.
   HeldOutLoss(const std::vector<FoldScore>& folds, Index p) : p_(static_cast<double>(p)) {
     std::vector<double> distances;
+    std::vector<double> with_outlying_cells;
     Index pooled_rows = 0;
     double pooled_distances = 0;
     for (const FoldScore& fold : folds) {
-      distances.insert(distances.end(), fold.distances.begin(), fold.distances.end());
+      for (std::size_t i = 0; i < fold.distances.size(); ++i)
+        (fold.sizes[i].has_outlying_cell ? with_outlying_cells : distances)
+            .push_back(fold.distances[i]);
       pooled_rows += fold.pooled_rows;
       pooled_distances += fold.pooled_distances;
     }
+    // What most rows have is not outlying.
+    if (std::ssize(with_outlying_cells) > std::ssize(distances) + pooled_rows)
+      distances.insert(distances.end(), with_outlying_cells.begin(), with_outlying_cells.end());
     const Index n = std::max<Index>(std::ssize(distances) + pooled_rows, 1);
     double misfit = 1;
     if (pooled_rows > 0)
@@ -61,10 +76,18 @@ class HeldOutLoss {
   /// The squared distance from which rows are discounted.
   [[nodiscard]] double tail_start() const { return tail_start_; }
 
-  [[nodiscard]] double of_row(const FoldScore& fold, double distance) const {
-    const double weight = p_ + 4;
-    if (distance > tail_start_)
-      distance = tail_start_ + weight * std::log1p((distance - tail_start_) / weight);
+  /// Of a fold's i-th single row.
+  [[nodiscard]] double of_row(const FoldScore& fold, std::size_t i) const {
+    constexpr double most_amplification = 100;
+    double distance = fold.distances[i];
+    if (distance > tail_start_) {
+      const double weight = p_ + 4;
+      const double excess =
+          std::max(distance / fold.sizes[i].squares / most_amplification - 1, 0.0);
+      distance =
+          std::min(distance,
+                   tail_start_ + weight * (std::log1p((distance - tail_start_) / weight) + excess));
+    }
     return fold.shared + distance / (2 * p_);
   }
 
@@ -74,7 +97,7 @@ class HeldOutLoss {
     if (rows == 0) return fold.shared;
     double sum =
         static_cast<double>(fold.pooled_rows) * fold.shared + fold.pooled_distances / (2 * p_);
-    for (const double distance : fold.distances) sum += of_row(fold, distance);
+    for (std::size_t i = 0; i < fold.distances.size(); ++i) sum += of_row(fold, i);
     return sum / static_cast<double>(rows);
   }
 
@@ -90,6 +113,16 @@ std::vector<double> squared_lengths(const MatrixX<Scalar>& columns) {
   for (Index k = 0; k < columns.cols(); ++k)
     at(lengths, k) = std::min(static_cast<double>(columns.col(k).squaredNorm()), 1e300);
   return lengths;
+}
+
+/// Of held-out rows that are given as standardized columns.
+template <SupportedScalar Scalar>
+std::vector<RowSize> row_sizes(const MatrixX<Scalar>& columns) {
+  constexpr Scalar outlying = 6;
+  std::vector<RowSize> sizes;
+  for (const double squares : squared_lengths(columns))
+    sizes.push_back({squares, columns.col(std::ssize(sizes)).cwiseAbs().maxCoeff() > outlying});
+  return sizes;
 }
 
 /// The mean of `values` and its standard error; both infinite if a value is.

@@ -33,18 +33,22 @@ VectorX<Scalar> leading_component(const Moments<Scalar>& moments) {
 template <SupportedScalar Scalar>
 std::optional<Notice> leading_variance_notice(const AnyModel<Scalar>& model,
                                               const Moments<Scalar>& moments,
-                                              const std::vector<double>& held_out) {
-  const auto [variance, error] = mean_and_error(held_out);
-  if (!(variance > 2)) return {};
-  // Under half of it is too little, unless there are so few rows that it may be chance.
-  const double relative_error =
-      std::max(error / variance, std::sqrt(2 / static_cast<double>(held_out.size())));
-  const double least_fair = variance * std::clamp(1 - 3.5 * relative_error, 0.1, 0.5);
-  if (!(least_fair > 1)) return {};
+                                              std::vector<double> held_out) {
+  constexpr double standing_out = 5;  // times one variable's variance
+  constexpr std::size_t least_rows = 10;
+  if (held_out.size() < least_rows || !(mean_and_error(held_out).first > standing_out)) return {};
   const VectorX<Scalar> component = leading_component(moments);
+  const auto in_sample = static_cast<double>(component.dot(moments.times(component)));
+  for (double& square : held_out)
+    square = std::min(square, 9 * in_sample);  // an outlier must not decide
+  const double variance = std::min(mean_and_error(held_out).first, in_sample);
+  if (variance <= standing_out) return {};
+
+  // Under half of it is too little; with few rows, under what chance would explain.
+  const double relative_error = std::sqrt(2 / static_cast<double>(held_out.size()));
   const auto fitted = static_cast<double>(component.dot(model.multiply(component)));
-  if (fitted >= least_fair) return {};
-  const double share = fitted / static_cast<double>(component.dot(moments.times(component)));
+  if (fitted >= variance * std::min(0.5, std::exp(-3 * relative_error))) return {};
+  const double share = fitted / in_sample;
   return Notice{.kind = NoticeKind::leading_variance,
                 .cause = concatenate(
                     "the fit keeps only ", std::lround(100 * share),

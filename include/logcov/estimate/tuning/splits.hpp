@@ -1,7 +1,7 @@
 #pragma once
 
 #include <algorithm>
-#include <logcov/estimate/options.hpp>
+#include <logcov/estimate/screening/repeated_rows.hpp>
 #include <logcov/support/random.hpp>
 #include <vector>
 
@@ -12,8 +12,12 @@ struct Split {
   std::vector<Index> held_out;
 };
 
-/// The seeded splits of n rows that the tuning rule asks for.
-inline std::vector<Split> make_splits(Index n, const EstimateOptions& options) {
+/// The seeded splits that the tuning rule asks for. A repeated row stays on the side of its first
+/// copy, which would otherwise predict it.
+template <SupportedScalar Scalar>
+std::vector<Split> make_splits(const Dataset<Scalar>& data, const EstimateOptions& options) {
+  const RowGroups groups = repeated_rows(data);
+  const Index n = groups.count;
   const bool thirds = options.tuning == TuningRule::spectral;
   const Index count = thirds ? options.folds : std::min(options.folds, n);
   const Index least = thirds ? 6 : (options.folds == 2 ? 4 : 3);
@@ -25,8 +29,9 @@ inline std::vector<Split> make_splits(Index n, const EstimateOptions& options) {
   std::vector<Split> splits(to_size(count));
   for (Index k = 0; k < count; ++k) {
     if (thirds && k > 0) places = random.permutation(n);
-    for (Index row = 0; row < n; ++row) {
-      const bool held = thirds ? at(places, row) >= n / 3 : at(places, row) % count == k;
+    for (Index row = 0; row < data.rows(); ++row) {
+      const Index place = at(places, at(groups.of_row, row));
+      const bool held = thirds ? place >= n / 3 : place % count == k;
       (held ? at(splits, k).held_out : at(splits, k).training).push_back(row);
     }
   }

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <logcov/estimate/solvers/information.hpp>
+#include <logcov/estimate/solvers/likelihood_problem.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+/// information⁻¹ · gradient. Where the information is singular, as for a rotation between equal
+/// eigenvalues, its diagonal is raised until it is not.
+template <SupportedScalar Scalar>
+VectorX<Scalar> scoring_step(MatrixX<Scalar> information, const VectorX<Scalar>& gradient) {
+  const VectorX<Scalar> diagonal =
+      information.diagonal().cwiseMax(epsilon<Scalar> * epsilon<Scalar>);
+  for (Scalar damping = 64 * epsilon<Scalar>; damping < 1000; damping *= 100) {
+    information.diagonal() = (1 + damping) * diagonal;
+    const auto [factor, failed] = try_cholesky(information);
+    if (failed >= 0) continue;
+    const MatrixX<Scalar> root = lower_inverse(factor);
+    return transposed_product(root, product<Scalar>(root, gradient));
+  }
+  fail_overflow("the information");
+}
+
+/// Maximizes the likelihood of S over the `free` places of θ, on the scale of `model`.
+///
+/// A step costs as much as two gradients for each free place, but neither units nor collinearity
+/// slow it down. It has converged when the step, in standard errors of one row, is within the
+/// tolerance, or is tiny and rounding allows no more.
+template <SupportedScalar Scalar>
+Convergence fisher_scoring(const Factorization<Scalar>& model, const MatrixX<Scalar>& S,
+                           const std::vector<Index>& free, VectorX<Scalar>& theta,
+                           const Limits& limits) {
+  constexpr int most_halvings = 30;
+  const PenalizedProblem<Scalar> problem = likelihood_problem(model, S);
+  const auto loss_at = [&problem](const VectorX<Scalar>& place, VectorX<Scalar>& gradient) {
+    try {
+      return problem.smooth(place, gradient);
+    } catch (const NumericalError&) {
+      return infinity<Scalar>;
+    }
+  };
+  VectorX<Scalar> gradient;
+  Scalar loss = problem.smooth(theta, gradient);
+  for (Index iteration = 0;; ++iteration) {
+    const VectorX<Scalar> slope = gather<Scalar>(gradient, free, {0});
+    VectorX<Scalar> step = scoring_step(
+        expected_information(at_parameters<Scalar>(model, theta, "theta"), free), slope);
+    const auto length = static_cast<double>(std::sqrt(std::abs(step.dot(slope))));
+    if (length <= limits.tolerance || iteration >= limits.max_iterations)
+      return {length <= limits.tolerance, iteration};
+    for (int halvings = 0;; ++halvings, step /= 2) {
+      if (halvings == most_halvings)
+        return {length <= std::pow(static_cast<double>(epsilon<Scalar>), 0.25), iteration};
+      VectorX<Scalar> next = theta;
+      for (Index k = 0; k < step.size(); ++k) next(at(free, k)) -= step(k);
+      const Scalar next_loss = loss_at(next, gradient);
+      if (!(next_loss < loss)) continue;
+      theta = std::move(next);
+      loss = next_loss;
+      break;
+    }
+  }
+}
+
+}  // namespace logcov::detail
