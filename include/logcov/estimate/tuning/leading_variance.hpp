@@ -49,9 +49,11 @@ std::optional<Notice> leading_variance_notice(const AnyModel<Scalar>& model,
   const auto fitted = static_cast<double>(component.dot(model.multiply(component)));
   if (fitted >= variance * std::min(0.5, std::exp(-3 * relative_error))) return {};
   const double share = fitted / in_sample;
+  const std::string percent =
+      share < 0.01 ? briefly(100 * share) : concatenate(std::lround(100 * share));
   return Notice{.kind = NoticeKind::leading_variance,
                 .cause = concatenate(
-                    "the fit keeps only ", std::lround(100 * share),
+                    "the fit keeps only ", percent,
                     "% of the variance along the first principal component, which tuning hardly "
                     "sees, so it understates the variance of a sum such as a portfolio"),
                 .cure =
