@@ -118,4 +118,18 @@ TEST_CASE("discounting a few rows does not let a model collapse", "[outliers]") 
   CHECK(loss_at(1e-3) < std::min(loss_at(1e-4), loss_at(1e-8)));
 }
 
+TEST_CASE("discrete rows that tie by chance are not copies", "[outliers]") {
+  for (const Index p : {3, 8, 12, 40}) {
+    // Pass or fail on items of rising difficulty: there are only p + 1 patterns.
+    const VectorXd ability = normal(1000, 1, 8);
+    MatrixXd X(1000, p);
+    for (Index j = 0; j < p; ++j)
+      X.col(j) = (ability.array() > VectorXd::LinSpaced(p, -1.2, 1.2)(j)).cast<double>();
+    const auto fit = estimate<Sigma_ltu<>>(X);
+    CHECK(std::abs(correlation(fit.covariance(), 0, 1) - correlation(covariance_of(X), 0, 1)) <
+          0.1);
+    CHECK(of_kind(fit.notices(), NoticeKind::repeated_rows).empty());
+  }
+}
+
 }  // namespace logcov::testing

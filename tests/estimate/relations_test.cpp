@@ -17,6 +17,7 @@ MatrixXd without_variable(const MatrixXd& S, Index place) {
 
 TEST_CASE("a column of totals changes little among the others, wherever it stands", "[relations]") {
   const MatrixXd X = chain_data(60, 6, 1);
+  const MatrixXd truth = covariance_of(chain_data(100000, 6, 2));
   for (const Method method : all_methods()) {
     if (method == Method::sample_covariance || method == Method::ledoit_wolf ||
         method == Method::oas)
@@ -26,15 +27,17 @@ TEST_CASE("a column of totals changes little among the others, wherever it stand
       CAPTURE(method_name(method), place);
       const AnyFit<> fit = estimate_with(with_column(X, place, X.rowwise().sum()), method);
       const MatrixXd covariance = fit.covariance();
-      // Only the variance of their sum may move, and then to the sample's.
+      // They move only if the variance of their sum is a standard error from the sample's.
       const double variance = covariance_of(X).sum();
-      const bool kept =
-          std::abs(std::log(clean.covariance().sum() / variance)) < 2 * std::sqrt(2.0 / 60);
       const MatrixXd others = without_variable(covariance, place);
-      const MatrixXd change = inverse(others) - clean.precision();
-      CHECK(error(change, MatrixXd::Constant(
-                              6, 6, kept ? 0 : 1 / variance - 1 / clean.covariance().sum())) <
-            1e-4);
+      if (std::abs(std::log(clean.covariance().sum() / variance)) < std::sqrt(2.0 / 60)) {
+        CHECK(error(others, clean.covariance()) < 1e-6);
+      } else {
+        CHECK(gap(others.sum(), variance) < 0.021);
+        // The clean fit shrinks that variance too far, so the move is towards the truth.
+        CHECK(kullback_leibler(truth, inverse(others)) <
+              kullback_leibler(truth, inverse(clean.covariance())));
+      }
       CHECK(gap(covariance(place, place), others.sum()) < 1e-5);
       REQUIRE(fit.notices().size() == 1);
       CHECK((fit.notices()[0].columns.size() == 7 && fit.notices()[0].columns[0] == place &&
@@ -105,6 +108,7 @@ TEST_CASE("rows that span too little are not taken for relations", "[relations]"
   MatrixXd repeated(16, 14);
   repeated << few, few.topRows(4);
   CHECK(relations_in(repeated).empty());
+  CHECK(relations_in(few.replicate(6, 1)).empty());
   // Less their five class means, 20 rows have rank 15.
   const std::vector<Index> labels{0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4};
   CHECK(
@@ -185,10 +189,16 @@ TEST_CASE("whole numbers count as rounded only in a plain sum", "[relations]") {
   for (Index i = 0; i < 1000; ++i) trial(i, 0) = static_cast<double>(1 + i % 10);  // doses
   trial.col(1) = 3 * trial.col(0) + 0.3 * trial.col(1);
   CHECK(relations_in(trial).empty());
+}
 
-  // Nor are two rare indicators related because their one event fell in the same row.
-  trial.col(0) = trial.col(1) = identity(1000).col(7);
-  CHECK(relations_in(trial).empty());
+TEST_CASE("two rare indicators whose one event fell in the same row steer nothing", "[relations]") {
+  MatrixXd X = chain_data(50, 8, 19);
+  X.col(7) = identity(50).col(7);
+  const auto alone = estimate<Sigma_ltu<>>(X);
+  const auto fit = estimate<Sigma_ltu<>>(with_column(X, 8, X.col(7)));
+  CHECK(error(fit.covariance().topLeftCorner(8, 8), alone.covariance()) < 1e-6);
+  CHECK(correlation(fit.covariance(), 7, 8) < 0.75);
+  CHECK(says(of_kind(fit.notices(), NoticeKind::linear_relation).at(0), "may be chance"));
 }
 
 TEST_CASE("paths, resamples and known graphs keep their promises beside a total", "[relations]") {
@@ -206,6 +216,25 @@ TEST_CASE("paths, resamples and known graphs keep their promises beside a total"
       estimate_chain_graph(longer, ChainGraph(6, {{0, 4}, {1, 4}, {2, 4}, {3, 4}, {4, 5}}));
   CHECK(std::abs(effects(fit, Effect::direct)(5, 4) - 2) < 0.04);
   CHECK(std::abs(residual_covariance(fit)(5, 5) - 0.09) < 0.03);
+}
+
+TEST_CASE("two indicators that agree in few rows may yet differ", "[relations]") {
+  MatrixXd X = (normal(40, 4, 18).array() > 0).cast<double>();
+  X.col(2) = X.col(1);
+  const auto fit = estimate<Sigma_ltu<>>(X);
+  CHECK(says(fit.notices().at(0), "may be chance"));
+  // If one row in 40 differs, that row has a squared distance of about 40.
+  const double distance = fit.squared_mahalanobis(MatrixXd{{0, 1, 0, 0}})(0);
+  CHECK((distance > 20 && distance < 60 && correlation(fit.covariance(), 1, 2) > 0.9));
+}
+
+TEST_CASE("data of low rank keep their variances", "[relations]") {
+  const MatrixXd X = times(normal(40, 5, 19), normal(5, 30, 20));
+  const auto fit = estimate<Sigma_ltu<>>(X);
+  CHECK(of_kind(fit.notices(), NoticeKind::linear_relation).size() == 25);
+  CHECK((fit.covariance().diagonal().cwiseQuotient(covariance_of(X).diagonal()).array() - 1)
+            .abs()
+            .maxCoeff() < 0.05);
 }
 
 }  // namespace logcov::testing

@@ -98,6 +98,9 @@ class Trainer {
   [[nodiscard]] std::vector<Notice> for_classes(std::vector<Notice> notices) const {
     for (Notice& notice : notices) {
       if (notice.kind != NoticeKind::linear_relation) continue;
+      // Residuals sum to 0 whatever the rows do.
+      if (const std::size_t zero = notice.cause.find(" sum to 0 "); zero != std::string::npos)
+        notice.cause.replace(zero, 10, " sum to a constant ");
       VectorX<Scalar> between = VectorX<Scalar>::Zero(classes_);
       VectorX<Scalar> within = VectorX<Scalar>::Zero(X_.rows());
       for (std::size_t k = 0; k < notice.columns.size(); ++k) {
@@ -126,8 +129,8 @@ class Trainer {
     if (!separating.empty()) {
       notices.push_back(
           {.kind = NoticeKind::perfect_predictor,
-           .cause = "the classes are separated perfectly by " + names_.of_columns(separating) +
-                    ", constant within each",
+           .cause = "some or all of the classes are separated perfectly by " +
+                    names_.of_columns(separating) + ", constant within each",
            .cure =
                "check that this is neither derived from the class nor, with few rows, an accident",
            .columns = separating});

@@ -27,7 +27,9 @@ std::optional<Notice> far_rows_notice(const Dataset<Scalar>& data,
     notice.rows.push_back(at(far_rows, k).row);
     notice.values.push_back(at(far_rows, k).distance);
   }
-  if (notice.rows.empty()) return {};
+  // More than a few are a feature of the distribution, as of discrete answers.
+  if (notice.rows.empty() || std::ssize(notice.rows) > std::max<Index>(3, data.rows() / 25))
+    return {};
   const auto row_name = [&](Index k) {
     return concatenate(data.names().row(at(notice.rows, k)), " (Mahalanobis distance ",
                        briefly(at(notice.values, k)), ")");

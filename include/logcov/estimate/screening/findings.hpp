@@ -25,7 +25,7 @@ std::vector<Notice> row_notices(const Dataset<Scalar>& data) {
   return notices;
 }
 
-/// Those of some relations that do not rest on a few rows, such as the outliers in `notices`.
+/// Those of some relations that are due neither to chance nor to the outliers in `notices`.
 template <SupportedScalar Scalar>
 std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relations,
                                           const Dataset<Scalar>& data,
@@ -33,8 +33,12 @@ std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relation
   if (relations.empty() || !data.has_rows()) return relations;
   const std::vector<bool> outlying = outlying_rows(notices, data.rows());
   std::erase_if(relations, [&](const Relation<Scalar>& relation) {
-    return !is_established(data, relation, outlying);
+    // Among more columns than rows, rare ones are bound to agree.
+    if (data.rows() <= data.cols() && is_rare(data, relation.column)) return true;
+    return !holds_without_outliers(data, relation, outlying);
   });
+  for (Relation<Scalar>& relation : relations)
+    relation.unseen = unseen_share(data, relation.column);
   return relations;
 }
 
@@ -44,7 +48,10 @@ Findings<Scalar> screen(const Dataset<Scalar>& data, const Moments<Scalar>& mome
   const std::vector<Notice> of_rows = row_notices(data);
   // With too few rows, every column is a combination of the others. Duplicates are then only named:
   // the ridge that such data need cannot be steered by them.
-  const bool tall = data.rows() > data.cols();
+  Index distinct_rows = data.rows();
+  for (const Notice& notice : of_rows)
+    distinct_rows -= notice.kind == NoticeKind::repeated_rows ? std::ssize(notice.rows) : 0;
+  const bool tall = distinct_rows > data.cols();
   const std::vector<Relation<Scalar>> named =
       established(tall ? RelationFinder<Scalar>(data, moments).relations()
                        : near_duplicates(data, exact_variance<Scalar>),

@@ -13,6 +13,7 @@ struct Relation {
   std::vector<Index> parents;
   VectorX<Scalar> coefficients;  ///< Of the parents, in standard deviations.
   Scalar residual;               ///< The share of the column's variance that they leave.
+  Scalar unseen = 0;             ///< The share that they might leave without these rows showing it.
 };
 
 /// The columns, of p, that no relation explains.
@@ -25,31 +26,50 @@ std::vector<Index> free_columns(Index p, const std::vector<Relation<Scalar>>& re
   return columns;
 }
 
-/// Whether a relation rests on many rows. Two rare indicators can agree by chance, and one row of
-/// huge values makes any columns proportional. `outlying` marks such rows.
+/// Whether a relation holds without the `outlying` rows. One row of huge values makes any columns
+/// proportional.
 template <SupportedScalar Scalar>
-bool is_established(const Dataset<Scalar>& data, const Relation<Scalar>& relation,
-                    const std::vector<bool>& outlying) {
-  constexpr Index least_rows = 4;
+bool holds_without_outliers(const Dataset<Scalar>& data, const Relation<Scalar>& relation,
+                            const std::vector<bool>& outlying) {
   const auto standardized = [&data](Index j) -> VectorX<Scalar> {
     return data.values().col(j) / data.deviations()(j);
   };
-  VectorX<Scalar> column = standardized(relation.column);
+  const VectorX<Scalar> column = standardized(relation.column);
   VectorX<Scalar> residuals = column;
   for (Index k = 0; k < relation.coefficients.size(); ++k)
     residuals -= relation.coefficients(k) * standardized(at(relation.parents, k));
 
   std::vector<Index> ordinary = index_range(data.rows());
   std::erase_if(ordinary, [&outlying](Index row) { return at(outlying, row); });
-  if (2 * std::ssize(ordinary) > data.rows() && std::ssize(ordinary) < data.rows()) {
-    const auto spread = [&ordinary](const VectorX<Scalar>& all) {
-      return summarize<Scalar>(gather<Scalar>(all, ordinary, {0})).deviation;
-    };
-    if (3 * spread(residuals) > spread(column)) return false;
+  if (2 * std::ssize(ordinary) <= data.rows() || std::ssize(ordinary) == data.rows()) return true;
+  const auto spread = [&ordinary](const VectorX<Scalar>& all) {
+    return summarize<Scalar>(gather<Scalar>(all, ordinary, {0})).deviation;
+  };
+  return 3 * spread(residuals) <= spread(column);
+}
+
+/// Whether a column has one value in all but three rows or fewer. Two such can agree by chance.
+template <SupportedScalar Scalar>
+bool is_rare(const Dataset<Scalar>& data, Index column) {
+  VectorX<Scalar> values = data.values().col(column);
+  std::nth_element(values.begin(), values.begin() + values.size() / 2, values.end());
+  const Index unusual = (values.array() != values(values.size() / 2)).count();
+  return unusual < std::min<Index>(4, data.rows() / 2);
+}
+
+/// A column of few values can break a relation only by a whole step, and n rows that keep it allow
+/// that about one row in n does. This is the share of the column's variance that it would leave.
+template <SupportedScalar Scalar>
+Scalar unseen_share(const Dataset<Scalar>& data, Index column) {
+  constexpr Scalar most = Scalar{1} / 2;
+  if (is_rare(data, column)) return most;
+  VectorX<Scalar> sorted = data.values().col(column) / data.deviations()(column);
+  std::sort(sorted.begin(), sorted.end());
+  Scalar step = sorted(sorted.size() - 1) - sorted(0);
+  for (Index i = 1; i < sorted.size(); ++i) {
+    if (sorted(i) > sorted(i - 1)) step = std::min(step, sorted(i) - sorted(i - 1));
   }
-  std::nth_element(column.begin(), column.begin() + column.size() / 2, column.end());
-  const Index unusual = (column.array() != column(column.size() / 2)).count();
-  return unusual >= std::min(least_rows, data.rows() / 2);
+  return std::min(step * step / static_cast<Scalar>(data.rows()), most);
 }
 
 /// What the columns sum to, which is the same in every row.
@@ -105,7 +125,11 @@ Notice relation_notice(const Dataset<Scalar>& data, const Relation<Scalar>& rela
     notice.cause += concatenate(" (but for ", briefly(static_cast<double>(relation.residual)),
                                 " of its variance)");
   notice.cause += ", so edges and effects that involve them are not identified";
-  notice.cure = concatenate("more rows would not help: drop ", column);
+  const bool may_be_chance = 30 * relation.unseen > 1;
+  notice.cure = concatenate(
+      may_be_chance ? "with so few values that may be chance, but if it must hold, drop "
+                    : "more rows would not help: drop ",
+      column);
   return notice;
 }
 

@@ -80,7 +80,10 @@ class RelationFinder {
       if (is_sum || !at(roundings, k).whole)
         explained += std::pow(static_cast<double>(contrast(k)), 2) * at(roundings, k).share;
     }
-    return explained >= 0.5 && (is_sum || left <= most_left);
+    // Any other form needs rows to spare, or smooth curves would be fitted down to their last
+    // digit.
+    return explained >= 0.5 &&
+           (is_sum || (left <= most_left && spare >= 2 * static_cast<double>(rank)));
   }
 
   /// Whether a contrast adds or subtracts three or more columns as they stand, as a total does.

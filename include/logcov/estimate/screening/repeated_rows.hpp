@@ -14,41 +14,53 @@ struct RowGroups {
   std::vector<Index> of_row;
 };
 
+/// In how many cells two rows differ, counted up to `most`.
+template <SupportedScalar Scalar>
+Index differing_cells(const MatrixX<Scalar>& X, Index a, Index b, Index most) {
+  Index count = 0;
+  for (Index j = 0; j < X.cols() && count < most; ++j) count += X(a, j) == X(b, j) ? 0 : 1;
+  return count;
+}
+
 /// Finds copies of rows where they would mislead: with at most three distinct rows for each column,
-/// a model can learn a row by heart. Otherwise each row is a group. So is each copy of a row that
-/// fills over a tenth of the table, for that is a common value and not a repeat. `data` has rows.
+/// a model can learn a row by heart. Otherwise each row is a group of its own.
+///
+/// Discrete rows also tie by chance, and fresh rows then tie with them too. Such ties are not
+/// copies. They show by there being few columns, or many near ties as well. `data` has rows.
 template <SupportedScalar Scalar>
 RowGroups repeated_rows(const Dataset<Scalar>& data) {
+  constexpr Index least_columns = 10;
   constexpr Index least_groups = 6;
-  const Index n = data.rows();
   const MatrixX<Scalar>& X = data.values();
-  RowGroups apart{n, index_range(n)};
-  const auto is_copy = [&X](Index a, Index b) {
-    Index j = 0;
-    while (j < X.cols() && X(a, j) == X(b, j)) ++j;
-    return j == X.cols();
+  RowGroups apart{X.rows(), index_range(X.rows())};
+  if (X.cols() < least_columns) return apart;
+
+  std::vector<Index> distinct;
+  std::vector<Index> of_row;
+  for (Index row = 0; row < X.rows(); ++row) {
+    const auto own = std::find_if(distinct.begin(), distinct.end(), [&](Index other) {
+      return differing_cells(X, row, other, 1) == 0;
+    });
+    of_row.push_back(own - distinct.begin());
+    if (own == distinct.end()) distinct.push_back(row);
+    if (std::ssize(distinct) > 3 * X.cols()) return apart;
+  }
+  const Index count = std::ssize(distinct);
+  if (count < least_groups || count == X.rows()) return apart;
+
+  const Index far = std::max<Index>(X.cols() / 3, 6);
+  const auto has_near_tie = [&](Index row) {
+    return std::any_of(distinct.begin(), distinct.end(), [&](Index other) {
+      return other != row && differing_cells(X, row, other, far) < far;
+    });
   };
-  std::vector<std::vector<Index>> copies;
-  for (Index row = 0; row < n; ++row) {
-    const auto own =
-        std::find_if(copies.begin(), copies.end(),
-                     [&](const std::vector<Index>& rows) { return is_copy(rows.front(), row); });
-    (own == copies.end() ? copies.emplace_back() : *own).push_back(row);
-    if (std::ssize(copies) > 3 * X.cols()) return apart;
-  }
-  RowGroups groups{0, apart.of_row};
-  for (const std::vector<Index>& rows : copies) {
-    const bool common = std::ssize(rows) > std::max<Index>(n / 10, 2);
-    for (const Index row : rows) at(groups.of_row, row) = common ? groups.count++ : groups.count;
-    if (!common) ++groups.count;
-  }
-  return groups.count < least_groups || groups.count == n ? apart : groups;
+  if (4 * std::count_if(distinct.begin(), distinct.end(), has_near_tie) > count) return apart;
+  return {count, of_row};
 }
 
 template <SupportedScalar Scalar>
 std::optional<Notice> repeated_rows_notice(const Dataset<Scalar>& data) {
-  constexpr Index least_columns = 10;  // with fewer, discrete rows can be equal by chance
-  if (!data.has_rows() || data.cols() < least_columns) return {};
+  if (!data.has_rows()) return {};
   const RowGroups groups = repeated_rows(data);
   if (groups.count == data.rows()) return {};
   Notice notice{

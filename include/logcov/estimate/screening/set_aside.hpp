@@ -55,7 +55,7 @@ class Extension {
   /// or be explained by an earlier one.
   Extension(const Frame<Scalar>& part, const Moments<Scalar>& whole,
             const std::vector<Relation<Scalar>>& relations)
-      : chance_(2 * std::sqrt(2 / static_cast<Scalar>(whole.rows()))),
+      : chance_(std::sqrt(2 / static_cast<Scalar>(whole.rows()))),
         deviations_(whole.variances().cwiseSqrt()),
         factors_(std::ssize(part.order)) {
     const std::vector<Index> places = inverse_permutation(whole.frame().order);
@@ -66,14 +66,16 @@ class Extension {
     }
     for (const Relation<Scalar>& relation : relations) {
       const Index k = at(places, relation.column);
+      const Scalar floor =
+          least_residual<Scalar> * std::max<Scalar>(relation.coefficients.squaredNorm(), 1);
+      const Scalar share = std::max({relation.residual, relation.unseen, floor});
+      // What the parents might fail to explain comes out of what they do explain.
+      const Scalar kept = std::sqrt(1 - std::max<Scalar>(relation.unseen - relation.residual, 0));
       Vector slopes = Vector::Zero(whole.dimension());
       for (Index f = 0; f < relation.coefficients.size(); ++f) {
         const Index parent = at(places, at(relation.parents, f));
-        slopes(parent) = relation.coefficients(f) * deviations_(k) / deviations_(parent);
+        slopes(parent) = kept * relation.coefficients(f) * deviations_(k) / deviations_(parent);
       }
-      const Scalar share =
-          std::max(relation.residual, least_residual<Scalar> *
-                                          std::max<Scalar>(relation.coefficients.squaredNorm(), 1));
       added_.push_back({k, std::move(slopes), share * whole.variances()(k)});
     }
   }
@@ -95,13 +97,13 @@ class Extension {
 
   [[nodiscard]] Matrix precision(const Matrix& of_part, const Matrix& covariance_of_part) const {
     Matrix covariance = embedded(covariance_of_part, factors_);
-    const Vector gains = match_variances(covariance);
+    const std::vector<Target> targets = match_variances(covariance);
     Matrix whole = embedded(of_part, factors_.cwiseInverse());
-    for (Index r = 0; r < gains.size(); ++r) {
-      const auto& [k, slopes, residual] = at(added_, r);
-      whole += gains(r) * gram<Scalar>(slopes) +
-               gram<Scalar>(Vector::Unit(slopes.size(), k) - slopes) / residual;
+    for (const Target& target : targets) {
+      if (target.gain != 0) whole += target.gain * gram<Scalar>(target.weights);
     }
+    for (const auto& [k, slopes, residual] : added_)
+      whole += gram<Scalar>(Vector::Unit(slopes.size(), k) - slopes) / residual;
     return whole;
   }
 
@@ -112,28 +114,52 @@ class Extension {
     Scalar residual;
   };
 
-  /// Iterative proportional scaling of the free columns' covariance. Each step adds a multiple of
-  /// slopes · slopesᵀ to the precision; the result is the total multiple for each regression.
-  Vector match_variances(Matrix& covariance) const {
-    constexpr int most_sweeps = 20;
-    Vector gains = Vector::Zero(std::ssize(added_));
-    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-      bool moved = false;
-      for (Index r = 0; r < gains.size(); ++r) {
-        const auto& [k, slopes, residual] = at(added_, r);
-        if ((slopes.array() != 0).count() < 2) continue;  // a duplicate is as right as its original
-        const Vector covariances = product<Scalar>(covariance, slopes);
-        const Scalar fitted = slopes.dot(covariances);
-        const Scalar sample = deviations_(k) * deviations_(k) - residual;
-        const Scalar allowed = gains(r) == 0 ? chance_ : chance_ / 8;
-        if (!(fitted > 0 && sample > 0 && std::abs(std::log(fitted / sample)) > allowed)) continue;
-        covariance += (sample / fitted - 1) * gram<Scalar>(covariances / std::sqrt(fitted));
-        gains(r) += 1 / sample - 1 / fitted;
-        moved = true;
-      }
-      if (!moved) break;
+  /// The variance that a weighted sum of the free columns should have.
+  struct Target {
+    Vector weights;
+    Scalar variance;
+    Scalar gain = 0;  ///< How many times weights · weightsᵀ has been added to the precision.
+  };
+
+  /// Moves the covariance to the target if it is further off than `allowed`, in logarithms.
+  static bool meet(Target& target, Matrix& covariance, Scalar allowed) {
+    const Vector covariances = product<Scalar>(covariance, target.weights);
+    const Scalar fitted = target.weights.dot(covariances);
+    if (!(fitted > 0 && target.variance > 0 &&
+          std::abs(std::log(fitted / target.variance)) > allowed))
+      return false;
+    covariance += (target.variance / fitted - 1) * gram<Scalar>(covariances / std::sqrt(fitted));
+    target.gain += 1 / target.variance - 1 / fitted;
+    return true;
+  }
+
+  /// Iterative proportional scaling of the free columns' covariance, if a sum needs it. The
+  /// columns' own variances are then held too.
+  std::vector<Target> match_variances(Matrix& covariance) const {
+    constexpr int most_sweeps = 10;
+    constexpr Scalar close = Scalar{1} / 50;
+    std::vector<Target> targets;
+    for (const auto& [k, slopes, residual] : added_) {
+      // A duplicate is as right as its original.
+      if ((slopes.array() != 0).count() > 1)
+        targets.push_back({slopes, deviations_(k) * deviations_(k) - residual});
     }
-    return gains;
+    const Vector variances = covariance.diagonal();
+    const Scalar allowed =
+        std::max(chance_ / static_cast<Scalar>(std::max<std::size_t>(targets.size(), 1)), close);
+    bool moved = false;
+    for (Target& target : targets) moved = meet(target, covariance, allowed) || moved;
+    if (!moved) return targets;
+
+    std::vector<Target> all;
+    all.reserve(places_.size() + targets.size());
+    for (const Index k : places_) all.push_back({Vector::Unit(variances.size(), k), variances(k)});
+    all.insert(all.end(), targets.begin(), targets.end());
+    for (int sweep = 0; sweep < most_sweeps && moved; ++sweep) {
+      moved = false;
+      for (Target& target : all) moved = meet(target, covariance, close) || moved;
+    }
+    return all;
   }
 
   [[nodiscard]] Matrix embedded(Matrix part, const Vector& factors) const {
@@ -143,7 +169,7 @@ class Extension {
     return whole;
   }
 
-  Scalar chance_;  ///< Two standard errors of the logarithm of a sample variance.
+  Scalar chance_;  ///< The standard error of the logarithm of a sample variance.
   Vector deviations_;
   Vector factors_;
   std::vector<Index> places_;  ///< In the whole, of each variable of the part.

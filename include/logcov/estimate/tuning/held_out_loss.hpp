@@ -36,8 +36,7 @@ inline double gaussian_constant(double log_determinant, Index p) {
 /// The tail starts beyond the largest distance that as many Gaussian rows would have, so clean data
 /// have just the Gaussian loss. Two guards keep it from excusing a bad model. If over a tenth of
 /// the rows are far without an outlying cell, the tail moves out with them. And a model pays in
-/// full for making a row over a hundred times as far as its cells are, as a nearly singular one
-/// does.
+/// full for making a row many times as far as its cells are, as a nearly singular one does.
 class HeldOutLoss {
  public:
   /// From one model's scores on all the folds.
@@ -73,20 +72,22 @@ class HeldOutLoss {
     tail_start_ = misfit * estimated * (p_ + 2 * std::sqrt(p_ * t) + 2 * t);
   }
 
-  /// The squared distance from which rows are discounted.
+  /// The squared distance from which a row with an outlying cell is discounted.
   [[nodiscard]] double tail_start() const { return tail_start_; }
 
   /// Of a fold's i-th single row.
   [[nodiscard]] double of_row(const FoldScore& fold, std::size_t i) const {
-    constexpr double most_amplification = 100;
     double distance = fold.distances[i];
-    if (distance > tail_start_) {
+    // Rows that are far only jointly recur in heavy-tailed data, so they get less benefit.
+    const bool only_jointly = !fold.sizes[i].has_outlying_cell;
+    const double start = only_jointly ? 3 * tail_start_ : tail_start_;
+    const double most_amplification = only_jointly ? 10 : 100;
+    if (distance > start) {
       const double weight = p_ + 4;
       const double excess =
           std::max(distance / fold.sizes[i].squares / most_amplification - 1, 0.0);
       distance =
-          std::min(distance,
-                   tail_start_ + weight * (std::log1p((distance - tail_start_) / weight) + excess));
+          std::min(distance, start + weight * (std::log1p((distance - start) / weight) + excess));
     }
     return fold.shared + distance / (2 * p_);
   }
