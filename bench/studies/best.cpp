@@ -78,6 +78,19 @@ std::pair<std::string, double> leader(const Results& results, const std::string&
   return best;
 }
 
+/// The loss of estimate_best and of a rival in each replicate.
+app::Picture contest_chart(const Results& results, const std::string& design,
+                           const std::string& rival, const std::string& loss) {
+  app::LineChart chart{design, "replicate", loss};
+  for (const std::string& name : {std::string("estimate_best"), rival}) {
+    app::Series series{name, {}, results.values(design, name, loss), false};
+    series.x.resize(series.y.size());
+    std::iota(series.x.begin(), series.x.end(), 1);
+    chart.series.push_back(series);
+  }
+  return draw(chart);
+}
+
 /// n random rows to fit and the others to judge by, of `p` random columns.
 Design random_split(const std::string& name, const Eigen::MatrixXd& data, Index n, Index p) {
   return {concatenate(name, " n=", n), [data, n, p](std::uint64_t seed) {
@@ -103,6 +116,7 @@ Study best_on_designs_study(const StudyOptions& options) {
   }
   return {"best-on-designs", options.quick ? 1 : 10, experiments, [experiments](Results& results) {
             const std::string loss = kullback_leibler().name;
+            std::vector<app::Picture> pictures;
             for (const Experiment& experiment : experiments) {
               const Summary ours = results.summary(experiment.design, "estimate_best", loss);
               const auto [rival, theirs] =
@@ -116,7 +130,9 @@ Study best_on_designs_study(const StudyOptions& options) {
                                           fixed(ours.standard_error, 2), "), is at most half of ",
                                           fixed(theirs, 2), " for ", rival),
                               ours.mean <= theirs / 2);
+              pictures.push_back(contest_chart(results, experiment.design, rival, loss));
             }
+            results.save_figure("best-on-designs", pictures, 3);
           }};
 }
 
@@ -146,6 +162,7 @@ Study best_on_data_study(const StudyOptions& options) {
             const std::string loss = held_out_loss().name;
             TextTable table{{"data", "best baseline", "its loss", "estimate_best above it", "s.e.",
                              "without the blend"}};
+            std::vector<app::Picture> pictures;
             bool near = true;
             bool sane = true;
             for (const Experiment& experiment : experiments) {
@@ -162,11 +179,13 @@ Study best_on_data_study(const StudyOptions& options) {
                    fixed(results.summary(experiment.design, "best without the blend", loss).mean -
                              theirs,
                          4)});
+              pictures.push_back(contest_chart(results, experiment.design, rival, loss));
               near = near && above.mean <= 0.005;
               sane = sane &&
                      above.mean + theirs < results.summary(experiment.design, "sample", loss).mean +
                                                3 * above.standard_error;
             }
+            results.save_figure("best-on-data", pictures, 3);
             std::cout << "Held-out negative log-likelihood for each row and variable:\n"
                       << app::aligned(table) << '\n';
             results.conclude("estimate_best is no worse than the sample covariance", sane);

@@ -21,6 +21,20 @@ Experiment coverage_of(const std::string& name, const Model& truth,
           }};
 }
 
+/// The coverage in percent over the first 25, 50, 75… replicates.
+app::Series running_coverage(const Results& results, const std::string& design) {
+  app::Series series{design, {}, {}};
+  double sum = 0;
+  int count = 0;
+  for (const double covered : results.values(design, "maximum likelihood", "coverage")) {
+    sum += covered;
+    if (++count % 25 != 0) continue;
+    series.x.push_back(count);
+    series.y.push_back(100 * sum / count);
+  }
+  return series;
+}
+
 }  // namespace
 
 Study coverage_study(const StudyOptions& options) {
@@ -44,13 +58,16 @@ Study coverage_study(const StudyOptions& options) {
                   blocks)};
   return {
       "coverage", options.quick ? 250 : 2000, experiments, [experiments](Results& results) {
+        app::LineChart chart{"Coverage of 95% intervals", "replicates so far", "percent"};
         for (const Experiment& experiment : experiments) {
+          chart.series.push_back(running_coverage(results, experiment.design));
           const Summary cell = results.summary(experiment.design, "maximum likelihood", "coverage");
           results.conclude(concatenate(experiment.design, " covers ", fixed(100 * cell.mean, 1),
                                        "% (standard error ", fixed(100 * cell.standard_error, 1),
                                        "), within 93% to 97%"),
                            cell.mean >= 0.93 && cell.mean <= 0.97);
         }
+        results.save_figure("coverage", {draw(chart)});
       }};
 }
 

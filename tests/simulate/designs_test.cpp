@@ -24,6 +24,10 @@ TEST_CASE("a sample can have exactly a given covariance", "[simulate]") {
   for (const MatrixXd& S : {random_covariance(5, 1), covariance_of(normal(4, 7, 2))}) {
     CHECK(error(covariance_of(sample_with_covariance(S, 6, 1)), S) < 1e-13);
   }
+  // With no row to spare, the draws are ill conditioned.
+  for (std::uint64_t seed = 0; seed < 20; ++seed)
+    CHECK(error(covariance_of(sample_with_covariance(identity(99), 100, seed)), identity(99)) <
+          1e-13);
   CHECK_REFUSED(sample_with_covariance(random_covariance(5, 1), 5, 1), InvalidArgument,
                 "at least 6");
   CHECK_REFUSED(sample_with_covariance(MatrixXd{{1, 2}, {2, 1}}, 9, 1), NotPositiveDefinite,

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <logcov/linalg/spectral/orthogonal.hpp>
+#include <logcov/linalg/spectral/symmetric_eigen.hpp>
+#include <logcov/linalg/triangular/cholesky.hpp>
+#include <logcov/linalg/triangular/inverse_and_root.hpp>
 #include <logcov/support/checks.hpp>
 #include <logcov/support/random.hpp>
 
@@ -34,6 +36,23 @@ void require_sample_memory(Index rows, Index p, std::size_t limit, std::string_v
                  "drawing a sample of this size", cure);
 }
 
+/// Q in columns = Q R, for columns of full rank, by Cholesky factors of their Gram matrix. Every
+/// estimator compiles this, and `orthonormal_basis` would add seconds to that.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> orthonormalized(MatrixX<Scalar> columns) {
+  // The first two passes are shifted, so that they cannot fail (Fukaya et al. 2020).
+  for (const bool shifted : {true, true, false, false}) {
+    MatrixX<Scalar> inner = column_gram(columns);
+    const Scalar shift = shifted ? 8 * epsilon<Scalar> * inner.trace() : 0;
+    for (Index k = 0; k < inner.rows(); ++k) inner(k, k) += shift;
+    const Cholesky<Scalar> cholesky = try_cholesky(inner);
+    if (cholesky.failed >= 0)
+      fail<NumericalError>("the random draws are singular: use another seed or a wider scalar");
+    columns = product(columns, transposed(lower_inverse(cholesky.factor)));
+  }
+  return columns;
+}
+
 /// Rows with mean 0 whose sample covariance is root · rootᵀ.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> rows_with_root(const MatrixX<Scalar>& root, Index rows, std::uint64_t seed) {
@@ -41,7 +60,7 @@ MatrixX<Scalar> rows_with_root(const MatrixX<Scalar>& root, Index rows, std::uin
   const Index rank = root.cols();
   MatrixX<Scalar> draws = RandomStream(seed).normal_matrix<Scalar>(rows, rank + 1);
   draws.col(0).setOnes();
-  const MatrixX<Scalar> scores = orthonormal_basis(draws, rank + 1).rightCols(rank);
+  const MatrixX<Scalar> scores = orthonormalized(std::move(draws)).rightCols(rank);
   return product<Scalar>(scores, std::sqrt(static_cast<Scalar>(rows - 1)) * transposed(root));
 }
 

@@ -64,9 +64,13 @@ class Moments {
 
   /// S v.
   [[nodiscard]] Vector times(const Vector& v) const {
-    if (!is_wide()) return product<Scalar>(covariance_, v);
-    return product(root_.columns, transposed_product<Scalar>(root_.columns, v)) +
-           root_.extra.cwiseProduct(v);
+    const Matrix& columns = is_wide() ? root_.columns : covariance_;
+    Vector dots(columns.cols());
+    for (Index k = 0; k < columns.cols(); ++k) dots(k) = columns.col(k).dot(v);
+    if (!is_wide()) return dots;
+    Vector sum = root_.extra.cwiseProduct(v);
+    for (Index k = 0; k < columns.cols(); ++k) sum += dots(k) * columns.col(k);
+    return sum;
   }
 
   /// (S + ridge · diag S) / (1 + ridge), of moments that are not wide.
