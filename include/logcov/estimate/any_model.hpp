@@ -1,6 +1,7 @@
 #pragma once
 
 #include <logcov/estimate/fit.hpp>
+#include <logcov/parametrization/parametrization.hpp>
 #include <memory>
 #include <optional>
 
@@ -57,7 +58,12 @@ class AnyModel : public detail::GaussianOperations<AnyModel<Scalar>, Scalar> {
     [[nodiscard]] Matrix precision() const override { return model.precision(); }
     [[nodiscard]] Scalar log_determinant() const override { return model.log_determinant(); }
     [[nodiscard]] Matrix apply(detail::Operation operation, const Matrix& columns) const override {
-      return detail::apply_to_columns(model, operation, columns);
+      // Tuning whitens often, and the public members would transpose four times.
+      if constexpr (Parametrization<Model>)
+        return detail::representable(detail::Access::apply(model, operation, columns),
+                                     "the result");
+      else
+        return detail::apply_to_columns(model, operation, columns);
     }
 
     Model model;
