@@ -40,7 +40,7 @@ void require_sample_memory(Index rows, Index p, std::size_t limit, std::string_v
 /// estimator compiles this, and `orthonormal_basis` would add seconds to that.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> orthonormalized(MatrixX<Scalar> columns) {
-  // The first two passes are shifted, for ill-conditioned columns (Fukaya et al. 2020).
+  // The first two passes are shifted, for ill-conditioned columns.
   for (const bool shifted : {true, true, false, false}) {
     MatrixX<Scalar> inner = column_gram(columns);
     const Scalar shift = shifted ? 8 * epsilon<Scalar> * inner.trace() : 0;
