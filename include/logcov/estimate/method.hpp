@@ -34,8 +34,8 @@ struct MethodProperties {
   bool is_log_scale;
   bool uses_order;   ///< Its edges are arrows along `order`.
   bool uses_blocks;  ///< `blocks` and `block_threshold`.
-  bool
-      uses_threshold;  ///< `threshold`, `edges`, `rule` and `storage`; on a log scale, `refit` too.
+  /// `threshold`, `edges`, `rule` and `storage`; on a log scale, `refit` too.
+  bool uses_threshold;
   bool uses_ridge;
   bool uses_penalty;
   bool uses_standardize;

@@ -6,6 +6,13 @@
 
 namespace logcov::detail {
 
+/// diag(factors) · matrix · diag(factors), which stays exactly symmetric.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> rescaled(MatrixX<Scalar> matrix, const VectorX<Scalar>& factors) {
+  for (Index j = 0; j < matrix.cols(); ++j) matrix.col(j).array() *= factors.array() * factors(j);
+  return matrix;
+}
+
 /// Model variable k is (column order[k] − its mean) / its scale.
 template <SupportedScalar Scalar>
 struct Frame {
@@ -26,10 +33,8 @@ struct Frame {
   /// A covariance (or, with `inverse`, a precision) of the model's variables, in the data's.
   [[nodiscard]] MatrixX<Scalar> to_data(const MatrixX<Scalar>& matrix, bool inverse) const {
     const std::vector<Index> places = inverse_permutation(order);
-    MatrixX<Scalar> result = gather(matrix, places, places);
     const VectorX<Scalar> factors = inverse ? VectorX<Scalar>(scales.cwiseInverse()) : scales;
-    for (Index j = 0; j < result.cols(); ++j) result.col(j).array() *= factors.array() * factors(j);
-    return result;
+    return rescaled(gather(matrix, places, places), factors);
   }
 
   /// What the scales add to a log-determinant.

@@ -56,8 +56,7 @@ class Moments {
   /// S scaled to a unit diagonal. This forms the matrix, even of wide moments.
   [[nodiscard]] Matrix correlations() const {
     const Vector weights = variances_.cwiseSqrt().cwiseInverse();
-    Matrix scaled = is_wide() ? root_.matrix() : covariance_;
-    for (Index j = 0; j < scaled.cols(); ++j) scaled.col(j).array() *= weights.array() * weights(j);
+    Matrix scaled = rescaled<Scalar>(is_wide() ? root_.matrix() : covariance_, weights);
     scaled.diagonal().setOnes();
     return scaled;
   }

@@ -31,6 +31,10 @@ std::vector<Index> free_columns(Index p, const std::vector<Relation<Scalar>>& re
 template <SupportedScalar Scalar>
 bool holds_without_outliers(const Dataset<Scalar>& data, const Relation<Scalar>& relation,
                             const std::vector<bool>& outlying) {
+  std::vector<Index> ordinary = index_range(data.rows());
+  std::erase_if(ordinary, [&outlying](Index row) { return at(outlying, row); });
+  if (2 * std::ssize(ordinary) <= data.rows() || std::ssize(ordinary) == data.rows()) return true;
+
   const auto standardized = [&data](Index j) -> VectorX<Scalar> {
     return data.values().col(j) / data.deviations()(j);
   };
@@ -39,9 +43,6 @@ bool holds_without_outliers(const Dataset<Scalar>& data, const Relation<Scalar>&
   for (Index k = 0; k < relation.coefficients.size(); ++k)
     residuals -= relation.coefficients(k) * standardized(at(relation.parents, k));
 
-  std::vector<Index> ordinary = index_range(data.rows());
-  std::erase_if(ordinary, [&outlying](Index row) { return at(outlying, row); });
-  if (2 * std::ssize(ordinary) <= data.rows() || std::ssize(ordinary) == data.rows()) return true;
   const auto spread = [&ordinary](const VectorX<Scalar>& all) {
     return summarize<Scalar>(gather<Scalar>(all, ordinary, {0})).deviation;
   };

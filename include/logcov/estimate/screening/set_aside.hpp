@@ -162,10 +162,9 @@ class Extension {
     return all;
   }
 
-  [[nodiscard]] Matrix embedded(Matrix part, const Vector& factors) const {
-    for (Index j = 0; j < part.cols(); ++j) part.col(j).array() *= factors.array() * factors(j);
+  [[nodiscard]] Matrix embedded(const Matrix& part, const Vector& factors) const {
     Matrix whole = Matrix::Zero(deviations_.size(), deviations_.size());
-    scatter(whole, places_, places_, part);
+    scatter(whole, places_, places_, rescaled(part, factors));
     return whole;
   }
 

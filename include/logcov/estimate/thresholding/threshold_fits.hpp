@@ -20,13 +20,14 @@ class ThresholdFits {
                                                      keep_for_options(data.cols(), options),
                                                      Columns::all);
     tasks_ = route.tasks;
-    floor_ = fitter_->path().floor();
   }
 
   /// How many such paths fit in memory at once.
   [[nodiscard]] Index tasks() const { return tasks_; }
 
-  [[nodiscard]] double least_threshold() const { return static_cast<double>(floor_); }
+  [[nodiscard]] double least_threshold() const {
+    return static_cast<double>(fitter_->path().floor());
+  }
 
   [[nodiscard]] std::vector<double> thresholds(int count) const {
     if (count < 3) fail("count is ", count, ": ask for at least 3 thresholds");
@@ -40,7 +41,7 @@ class ThresholdFits {
 
   [[nodiscard]] AnyFit<Scalar> at(double threshold, const std::vector<Notice>& notices = {}) const {
     require_non_negative(threshold, "threshold");
-    if (static_cast<Scalar>(threshold) < floor_) {
+    if (static_cast<Scalar>(threshold) < fitter_->path().floor()) {
       fail("threshold is ", threshold, ", but this path holds only the coefficients above ",
            least_threshold(), ": build it with a lower threshold or more edges");
     }
@@ -64,7 +65,6 @@ class ThresholdFits {
   }
 
   std::shared_ptr<const Fitter<Scalar>> fitter_;
-  Scalar floor_ = 0;
   Index tasks_ = 1;
 };
 
