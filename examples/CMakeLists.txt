@@ -12,10 +12,9 @@ target_link_libraries(logcov_estimators PUBLIC logcov_settings)
 logcov_compile_quickly(logcov_estimators)
 
 # Files, tables and pictures. None of it needs Eigen.
+file(GLOB table_sources CONFIGURE_DEPENDS common/table/*.cpp)
 add_library(logcov_common STATIC EXCLUDE_FROM_ALL common/files.cpp common/output.cpp common/text.cpp
-            common/progress.cpp common/svg.cpp common/heat_map.cpp common/line_chart.cpp
-            common/table/encoding.cpp common/table/records.cpp common/table/cells.cpp
-            common/table/layout.cpp common/table/columns.cpp common/table/table.cpp)
+            common/progress.cpp common/svg.cpp common/heat_map.cpp common/line_chart.cpp ${table_sources})
 target_link_libraries(logcov_common PUBLIC logcov_settings)
 logcov_optimize(logcov_common)
 set_target_properties(logcov_common PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
@@ -30,9 +29,9 @@ if(NOT CLI11_FOUND OR NOT nlohmann_json_FOUND)
 endif()
 
 logcov_add_program(logcov_cli cli/main.cpp cli/arguments.cpp cli/stored_model.cpp cli/storing.cpp
-                   cli/reading.cpp cli/options.cpp cli/fitting.cpp cli/summary.cpp cli/report.cpp
-                   cli/fit_command.cpp cli/paths_command.cpp cli/score_command.cpp
-                   cli/classify_command.cpp)
+                   cli/reading.cpp cli/describing.cpp cli/options.cpp cli/fitting.cpp cli/summary.cpp
+                   cli/report.cpp cli/fit_command.cpp cli/paths_command.cpp cli/new_rows.cpp
+                   cli/score_command.cpp cli/impute_command.cpp cli/classify_command.cpp)
 target_link_libraries(logcov_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/arguments.cpp cli/stored_model.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)

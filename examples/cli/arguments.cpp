@@ -1,10 +1,12 @@
 #include <CLI/CLI.hpp>
 #include <charconv>
+#include <cmath>
 #include <logcov/support/version.hpp>
 #include <map>
 
 #include "cli/request.hpp"
 #include "cli/vocabulary.hpp"
+#include "common/text.hpp"
 
 namespace logcov::app {
 namespace {
@@ -14,9 +16,11 @@ constexpr const char* examples = R"(Examples:
   logcov fit data.csv --print precision       the inverse covariance as CSV
   logcov fit data.csv --scale best --report report.html --save model.json
   logcov fit covariance.csv --sample-size 88  from a published covariance matrix
+  logcov fit survey.csv --missing em --tails auto
   logcov compare data.csv                     which scale predicts best
   logcov paths data.csv --from dose --to outcome
   logcov score model.json new-rows.csv
+  logcov impute model.json gaps.csv
   logcov classify genes.csv --transpose
 
 Run 'logcov COMMAND --help' for a command's flags.)";
@@ -83,6 +87,26 @@ void add_names(CLI::App& app, const std::string& flag, std::vector<std::string>&
   app.add_option(flag, target, help)->allow_extra_args(false)->type_name("A,B,...");
 }
 
+/// A flag that may be repeated, and whose values may be lists with commas.
+void add_list(CLI::App& app, const std::string& flag, const std::string& form,
+              const std::string& help, const std::function<void(const std::string&)>& take) {
+  const auto store = [take](const std::vector<std::string>& values) {
+    for (const std::string& value : values) {
+      for (const std::string& item : split(value, ',')) take(item);
+    }
+  };
+  app.add_option_function<std::vector<std::string>>(flag, store, help)
+      ->allow_extra_args(false)
+      ->type_name(form);
+}
+
+void add_places(CLI::App& app, const std::string& flag, std::vector<std::size_t>& target,
+                const std::string& help) {
+  add_list(app, flag, "N,...", help, [&target, flag](const std::string& word) {
+    target.push_back(parse_flag<std::size_t>(flag, word));
+  });
+}
+
 void add_reading(CLI::App& command, Request& request) {
   CLI::App& app = *command.add_option_group("Reading", "What is not given is detected.");
   ReadOptions& reading = request.reading;
@@ -90,8 +114,14 @@ void add_reading(CLI::App& command, Request& request) {
   add_names(app, "--columns", reading.columns, "Use only these variables, in this order");
   add_names(app, "--drop", reading.drop, "Leave these variables out");
   app.add_flag("--transpose", reading.transpose, "The variables are in rows");
-  add_choice<bool>(app, "--missing", reading.drop_missing, {{"error", false}, {"drop-rows", true}},
-                   "What to do about empty cells, NA and NaN (default: error)");
+  add_choice<Missing>(
+      app, "--missing", reading.missing,
+      {{"error", Missing::error}, {"drop-rows", Missing::drop_rows}, {"em", Missing::keep}},
+      "What to do about empty cells, NA, NaN and ?; em uses incomplete rows (default: error)");
+  add_list(app, "--na", "CODE,...", "More codes of a missing value, such as -999",
+           [&reading](const std::string& code) { reading.codes.push_back(code); });
+  add_number<std::size_t>(app, "--table", reading.table, "Which of several tables, from 1")
+      ->check(CLI::PositiveNumber);
   add_choice<char>(
       app, "--separator", reading.separator,
       {{"comma", ','}, {"semicolon", ';'}, {"tab", '\t'}, {"space", ' '}, {"bar", '|'}},
@@ -104,9 +134,38 @@ void add_reading(CLI::App& command, Request& request) {
   add_choice<bool>(app, "--row-names", reading.row_names, yes_no,
                    "Whether the first column names the rows");
   add_number<std::size_t>(app, "--skip", reading.skip, "Pass over this many lines first");
+  add_places(app, "--drop-lines", reading.drop_lines, "Leave these lines out");
+  add_places(app, "--keep-lines", reading.keep_lines,
+             "These lines are observations, whatever they look like");
+  add_places(app, "--drop-fields", reading.drop_fields,
+             "With --transpose: leave these observations out");
+  add_places(app, "--keep-fields", reading.keep_fields, "With --transpose: these are observations");
+}
+
+CLI::App& add_weighting(CLI::App& command, Request& request) {
+  CLI::App& app = *command.add_option_group("Rows", "What is known of the observations.");
+  app.add_option("--weights", request.reading.weights, "The column that weights the rows")
+      ->type_name("COLUMN");
+  add_number<double>(app, "--half-life", request.half_life,
+                     "Halve the weights every so many rows, back from the last");
+  const auto store_tails = [&request](const std::string& word) {
+    request.estimates_tails = word == "auto";
+    if (word == "gaussian") request.tail_degrees = HUGE_VAL;
+    if (word == "gaussian" || word == "auto") return;
+    if (word.find_first_of("0123456789") == std::string::npos && word != "inf")
+      throw CLI::ValidationError("--tails is '" + word + "': give gaussian, auto or a number");
+    request.tail_degrees = parse_flag<double>("--tails", word);
+  };
+  app.add_option_function<std::string>(
+         "--tails", store_tails, "Weight the rows as under Student's t on NU degrees of freedom")
+      ->type_name("gaussian|auto|NU");
+  return app;
 }
 
 CLI::App& add_fitting(CLI::App& command, Request& request) {
+  CLI::App& rows = add_weighting(command, request);
+  rows.add_flag("--serial", request.serial, "The rows are in time order: tune on contiguous folds");
+  rows.add_flag("--ranks", request.ranks, "Replace each column by the normal scores of its ranks");
   CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
   add_number<double>(app, "--threshold", request.threshold,
                      "Coefficients up to this size become 0");
@@ -141,6 +200,8 @@ void add_scale(CLI::App& fitting, Request& request, const std::string& choices) 
 void add_sample_size(CLI::App& command, Request& request) {
   add_number<std::int64_t>(command, "--sample-size", request.sample_size,
                            "FILE is a covariance matrix, from this many rows");
+  command.add_flag("--repair", request.repair,
+                   "If that matrix is indefinite, take the nearest correlations");
 }
 
 void add_results(CLI::App& command, Request& request) {
@@ -161,6 +222,16 @@ CLI::App& add_command(CLI::App& app, const std::string& name, const std::string&
 void add_file(CLI::App& command, Request& request, const std::string& what) {
   command.add_option("FILE", request.file, what + ", or - for standard input")->required();
   add_reading(command, request);
+}
+
+void add_model_and_rows(CLI::App& command, Request& request) {
+  command.add_option("MODEL", request.model_file, "A model saved with --save")->required();
+  add_file(command, request, "A table with the model's variables");
+  command
+      .add_option(
+          "--mean", request.mean,
+          "For a model of a covariance matrix: the variables' means, in its order, or one for all")
+      ->type_name("M1,M2,...");
 }
 
 /// Records each flag that was given under its group. An empty value, as from a shell variable that
@@ -190,7 +261,9 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
   add_file(fit, request, "A table of observations, a saved model");
   add_scale(add_fitting(fit, request), request,
             "pd, o, lt, ltu, bt, best, or any method that compare lists");
-  add_word(fit, "--print", request.print, {"covariance", "precision", "L", "edges", "dot"},
+  add_word(fit, "--print", request.print,
+           {"covariance", "precision", "correlation", "partial-correlation", "L", "edges", "dot",
+            "weights"},
            "Write this alone to standard output");
   add_results(fit, request);
 
@@ -219,15 +292,14 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
 
   CLI::App& score =
       add_command(app, "score", "Score rows under a saved model", "model.json new-rows.csv");
-  score.add_option("MODEL", request.model_file, "A model saved with --save")->required();
-  add_file(score, request, "A table with the model's variables");
-  score
-      .add_option(
-          "--mean", request.mean,
-          "For a model of a covariance matrix: the variables' means, in its order, or one for all")
-      ->type_name("M1,M2,...");
+  add_model_and_rows(score, request);
+  add_weighting(score, request);
   add_word(score, "--print", request.print, {"rows"},
            "Write each row's scores to standard output, as CSV");
+
+  add_model_and_rows(add_command(app, "impute", "Fill a table's gaps under a saved model",
+                                 "model.json gaps.csv > filled.csv"),
+                     request);
 
   CLI::App& classify = add_command(app, "classify", "Linear discriminant analysis",
                                    "train.csv --label species --test new.csv");

@@ -1,6 +1,8 @@
 #include <iostream>
+#include <set>
 
 #include "cli/commands.hpp"
+#include "cli/describing.hpp"
 #include "cli/options.hpp"
 #include "cli/reading.hpp"
 #include "cli/summary.hpp"
@@ -12,9 +14,8 @@
 namespace logcov::app {
 namespace {
 
-template <EstimatorInput Data>
-Discriminant<AnyModel<>> train(const Data& X, const std::vector<Index>& labels, Method method,
-                               const EstimateOptions& options) {
+Discriminant<AnyModel<>> train(const Observations<>& X, const std::vector<Index>& labels,
+                               Method method, const EstimateOptions& options) {
   return linear_discriminant(X, labels, method, options, {.thresholds = 12, .seed = options.seed});
 }
 
@@ -37,14 +38,36 @@ void print_predictions(const Eigen::MatrixXd& probabilities, const Table& test,
   std::cout << '\n';
 }
 
-/// Counts of (true class, predicted class). Each class is dealt evenly into the folds, and all
-/// tuning happens within a fold's training rows.
-Eigen::MatrixXi cross_validate(Method method, const Eigen::MatrixXd& X, const Classes& classes,
-                               const EstimateOptions& options) {
-  std::vector<Index> dealt = RandomStream(options.seed).permutation(X.rows());
+/// The fold of each row. Each class is dealt evenly into the folds: at random or, if the rows are
+/// serial, in stretches.
+std::vector<Index> deal_into_folds(const Classes& classes, Index folds, bool serial,
+                                   std::uint64_t seed) {
+  const Index n = std::ssize(classes.labels);
+  std::vector<Index> dealt = RandomStream(seed).permutation(n);
+  if (serial) std::sort(dealt.begin(), dealt.end());
   std::stable_sort(dealt.begin(), dealt.end(),
                    [&](Index a, Index b) { return at(classes.labels, a) < at(classes.labels, b); });
+  std::vector<Index> fold_of(dealt.size());
+  for (Index first = 0; first < n;) {
+    const Index size = std::ranges::count(classes.labels, at(classes.labels, at(dealt, first)));
+    for (Index k = 0; k < size; ++k)
+      at(fold_of, at(dealt, first + k)) = serial ? k * folds / size : (first + k) % folds;
+    first += size;
+  }
+  return fold_of;
+}
+
+/// Counts of (true class, predicted class). All tuning happens within a fold's training rows, which
+/// keep `gap` rows away from its held-out ones if they are serial.
+Eigen::MatrixXi cross_validate(Method method, const Observations<>& X,
+                               const Eigen::MatrixXd& values, const Classes& classes,
+                               const EstimateOptions& options, Index gap) {
   const Index folds = std::min(options.folds, X.rows());
+  const std::vector<Index> fold_of = deal_into_folds(classes, folds, gap > 0, options.seed);
+  std::vector<Index> rows = RandomStream(options.seed).permutation(X.rows());
+  std::stable_sort(rows.begin(), rows.end(), [&](Index a, Index b) {
+    return gap > 0 ? a < b : at(classes.labels, a) < at(classes.labels, b);
+  });
   Eigen::MatrixXi counts =
       Eigen::MatrixXi::Zero(std::ssize(classes.names), std::ssize(classes.names));
   ProgressBar bar("classifying");
@@ -53,15 +76,20 @@ Eigen::MatrixXi cross_validate(Method method, const Eigen::MatrixXd& X, const Cl
     std::vector<Index> training;
     std::vector<Index> held_out;
     std::vector<Index> labels;
-    for (Index k = 0; k < X.rows(); ++k) {
-      (k % folds == fold ? held_out : training).push_back(at(dealt, k));
-      if (k % folds != fold) labels.push_back(at(classes.labels, at(dealt, k)));
+    for (const Index i : rows) {
+      if (at(fold_of, i) == fold) held_out.push_back(i);
+      const auto last = fold_of.begin() + std::min(i + gap + 1, X.rows());
+      if (std::find(fold_of.begin() + std::max<Index>(i - gap, 0), last, fold) != last) continue;
+      training.push_back(i);
+      labels.push_back(at(classes.labels, i));
     }
-    const auto rows = [&X](const std::vector<Index>& some) -> Eigen::MatrixXd {
-      return X(some, Eigen::seqN(0, X.cols()));
-    };
+    if (held_out.empty()) continue;
+    if (std::set(labels.begin(), labels.end()).size() < classes.names.size())
+      refuse("a class has too few rows for contiguous folds with a gap of ", gap,
+             ": give it more, or leave out --serial");
     const std::vector<Index> guesses =
-        train(rows(training), labels, method, options).predict(rows(held_out));
+        train(X.of_rows(training), labels, method, options)
+            .predict(Eigen::MatrixXd(values(held_out, Eigen::seqN(0, values.cols()))));
     for (std::size_t i = 0; i < guesses.size(); ++i)
       ++counts(at(classes.labels, held_out[i]), guesses[i]);
   }
@@ -77,6 +105,7 @@ void run_classify(const Request& request) {
         "are the header");
   }
   const Table table = read_table(read_file(request.file), request.file, request.reading);
+  if (table.symmetric) refuse("a covariance matrix has no rows to classify: give the data");
   const Classes classes(table);
   for (Index k = 0; k < std::ssize(classes.names); ++k) {
     if (std::count(classes.labels.begin(), classes.labels.end(), k) >= 2) continue;
@@ -93,10 +122,16 @@ void run_classify(const Request& request) {
     if (!folded) note_ignored(request, {"--folds"}, "nothing is cross-validated");
     if (!folded && discriminant.tuning_curve().empty())
       note_ignored(request, {"--seed"}, "nothing is tuned");
-    const Table test = read_variables(request.test_file, request.reading, table.names);
+    // The weights, the table and the lines that flags name are the training file's.
+    ReadOptions reading = request.reading;
+    reading.weights.clear();
+    reading.table = 0;
+    reading.drop_lines = reading.keep_lines = reading.drop_fields = reading.keep_fields = {};
+    const Table test = read_variables(request.test_file, reading, table.names);
     return print_predictions(discriminant.posterior(to_matrix(test)), test, classes);
   }
-  const Eigen::MatrixXi counts = cross_validate(method, to_matrix(table), classes, options);
+  const Eigen::MatrixXi counts = cross_validate(method, X, to_matrix(table), classes, options,
+                                                discriminant.fit().treatment().serial_gap);
   const Index errors = X.rows() - counts.trace();
   TextTable confusion{{"true \\ predicted"}};
   for (Index i = 0; i < counts.rows(); ++i) {

@@ -3,6 +3,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/fitting.hpp"
+#include "cli/reading.hpp"
 #include "cli/report.hpp"
 #include "cli/storing.hpp"
 #include "cli/summary.hpp"
@@ -63,6 +64,28 @@ void print_edges(const Result& result, const std::string& form) {
     std::cout << csv_field(result.name(edge.from)) << ',' << csv_field(result.name(edge.to)) << ','
               << exact(edge.weight) << (edge.directed ? ",directed\n" : ",undirected\n");
   }
+}
+
+Eigen::MatrixXd matrix_named(const std::string& name, const AnyFit<>& fit) {
+  if (name == "correlation") return fit.correlation();
+  if (name == "partial-correlation") return fit.partial_correlation();
+  if (!fit.normal_scores().empty()) {
+    notify("this is the " + name + " of the normal scores, not in the data's units");
+  } else if (std::isfinite(fit.tail_degrees())) {
+    notify(describe_tails(fit.tail_degrees()));
+  }
+  return name == "covariance" ? fit.covariance() : fit.precision();
+}
+
+void print_weights(const Result& result) {
+  if (result.row_numbers.empty())
+    refuse(
+        "--print weights needs the rows, which a saved model or a covariance matrix lacks: give "
+        "the data");
+  const std::vector<double> weights = result.fit.row_weights();
+  std::cout << "row,weight\n";
+  for (std::size_t i = 0; i < weights.size(); ++i)
+    std::cout << result.row_numbers.at(i) << ',' << exact(weights[i]) << '\n';
 }
 
 void print_ranking(const Comparison<double>& comparison, bool as_csv) {
@@ -126,9 +149,10 @@ void run_fit(const Request& request) {
     print_logarithm(result);
   } else if (request.print == "edges" || request.print == "dot") {
     print_edges(result, request.print);
+  } else if (request.print == "weights") {
+    print_weights(result);
   } else {
-    const Eigen::MatrixXd matrix =
-        request.print == "covariance" ? result.fit.covariance() : result.fit.precision();
+    const Eigen::MatrixXd matrix = matrix_named(request.print, result.fit);
     print_matrix(result.names, [&matrix](Index i) -> Eigen::VectorXd { return matrix.col(i); });
   }
 }

@@ -1,5 +1,6 @@
 #include "cli/fitting.hpp"
 
+#include "cli/describing.hpp"
 #include "cli/options.hpp"
 #include "cli/reading.hpp"
 #include "cli/storing.hpp"
@@ -48,6 +49,8 @@ Result fit_table(const Table& table, const Request& request) {
     result.comparison = compare_with_progress(X, options);
   } else if (result.fit.tuning_curve().empty()) {
     note_ignored(request, {"--folds", "--seed"}, "nothing is tuned");
+  } else if (request.serial) {
+    note_ignored(request, {"--seed"}, "serial folds are not random");
   }
   return result;
 }
@@ -56,7 +59,10 @@ Result fit_file(std::string bytes, const Request& request) {
   const Table table = read_table(std::move(bytes), request.file, request.reading);
   try {
     Result result = fit_table(table, request);
-    result.mean_known = !request.sample_size;
+    result.mean_known = !table.symmetric;
+    result.reading_notes = table.notices;
+    for (Index i = 0; !table.symmetric && i < static_cast<Index>(table.rows()); ++i)
+      result.row_numbers.push_back(table.row_number(i));
     return result;
   } catch (const NotPositiveDefinite& error) {
     if (error.variable() < 0) throw;
@@ -68,9 +74,9 @@ Result fit_file(std::string bytes, const Request& request) {
 Result load_model(const std::string& bytes, const Request& request) {
   bool refits = request.command == "compare" || !request.reading.columns.empty() ||
                 !request.reading.drop.empty();
-  std::vector<std::string> for_tables{"--sample-size"};
+  std::vector<std::string> for_tables{"--sample-size", "--repair"};
   for (const auto& [flag, group] : request.given) {
-    refits = refits || group == "Fitting";
+    refits = refits || group == "Fitting" || group == "Rows";
     if (group == "Reading") for_tables.push_back(flag);
   }
   if (refits) {

@@ -12,6 +12,7 @@ int main(int argc, char** argv) try {
     if (request->command == "fit" || request->command == "compare") run_fit(*request);
     if (request->command == "paths") run_paths(*request);
     if (request->command == "score") run_score(*request);
+    if (request->command == "impute") run_impute(*request);
     if (request->command == "classify") run_classify(*request);
   }
   finish_output();

@@ -99,8 +99,9 @@ void run_paths(const Request& request) {
     }
     std::cout << describe(result)[1] << "\n\nThe effect of " << shortened(request.from) << " on "
               << shortened(request.to)
-              << (request.standardized_effects ? ", in standard deviations:\n"
-                                               : ", in the data's units:\n");
+              << (request.standardized_effects         ? ", in standard deviations:\n"
+                  : result.fit.normal_scores().empty() ? ", in the data's units:\n"
+                                                       : ", in normal scores:\n");
     print_effects(effect);
     if (!identified) return;
     print_lengths(effect);

@@ -18,8 +18,4 @@ Table read_table(std::string bytes, const std::string& path, const ReadOptions& 
 Table read_variables(const std::string& path, ReadOptions options,
                      const std::vector<std::string>& names);
 
-/// The table's rows, or its covariance matrix if a sample size is given. Refuses constant columns
-/// by name. The table must outlive the result, whose notices name its lines.
-Observations<> observations(const Table& table, const Request& request);
-
 }  // namespace logcov::app

@@ -38,10 +38,11 @@ std::string html_table(const TextTable& table) {
   return html + "</table>\n";
 }
 
-std::string notice_section(const AnyFit<>& fit) {
+std::string notice_section(const Result& result) {
   std::string items;
-  for (const std::string& message : notice_messages(fit.notices()))
-    items += element("li", message + '.');
+  std::vector<std::string> messages = notice_messages(result.fit.notices());
+  messages.insert(messages.end(), result.reading_notes.begin(), result.reading_notes.end());
+  for (const std::string& message : messages) items += element("li", message + '.');
   return items.empty() ? ""
                        : element("h2", "Notices") + "<ul class=\"notices\">\n" + items + "</ul>\n";
 }
@@ -214,7 +215,7 @@ std::string html_report(const Result& result, const std::string& source) {
   std::string html = page_head + element("title", title) + element("h1", title);
   std::string overview;
   for (const std::string& line : describe(result)) overview += line + ' ';
-  html += element("p", overview) + notice_section(result.fit) + comparison_section(result) +
+  html += element("p", overview) + notice_section(result) + comparison_section(result) +
           tuning_section(result.fit);
   if (result.fit.is_positive_definite()) {
     const bool own_arrows = visit_directed(result.fit, [](const auto&) {});

@@ -14,9 +14,15 @@ namespace logcov::app {
 struct Request {
   std::string command;
   std::string file;
-  std::string model_file;  ///< For `score`.
+  std::string model_file;  ///< For `score` and `impute`.
   ReadOptions reading;
   std::optional<std::int64_t> sample_size;
+  bool repair = false;
+  std::optional<double> half_life;
+  std::optional<double> tail_degrees;
+  bool estimates_tails = false;
+  bool serial = false;
+  bool ranks = false;
 
   std::string scale;
   std::optional<double> threshold;
@@ -42,7 +48,7 @@ struct Request {
   std::int64_t top = 5;
   bool standardized_effects = false;
   std::string test_file;
-  std::string mean;  ///< For `score`.
+  std::string mean;  ///< For `score` and `impute`.
 
   /// Each flag that was given, with its group in the help, such as "Reading" or "Fitting".
   std::map<std::string, std::string> given;

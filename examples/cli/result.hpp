@@ -16,6 +16,9 @@ struct Result {
   AnyFit<> fit;
   std::optional<Comparison<double>> comparison{};
   bool mean_known = true;  ///< Not for a fit to a published covariance matrix.
+  // A saved model has neither of these.
+  std::vector<std::string> reading_notes{};
+  std::vector<std::size_t> row_numbers{};  ///< Of the fitted rows, among the file's observations.
 
   [[nodiscard]] const std::string& name(Index variable) const { return at(names, variable); }
 };

@@ -1,80 +1,74 @@
 #include <iostream>
-#include <numbers>
 
 #include "cli/commands.hpp"
+#include "cli/describing.hpp"
+#include "cli/new_rows.hpp"
+#include "cli/options.hpp"
 #include "cli/reading.hpp"
-#include "cli/storing.hpp"
-#include "common/data.hpp"
 #include "common/failure.hpp"
-#include "common/table/cells.hpp"
 #include "common/text.hpp"
 
 namespace logcov::app {
 namespace {
 
-Eigen::RowVectorXd given_mean(const std::string& text, Index p) {
-  const std::vector<std::string> words = split(text, ',');
-  if (words.size() != 1 && std::ssize(words) != p)
-    refuse("--mean has ", words.size(), " numbers: give one for each of the model's ", p,
-           " variables, or one for all");
-  Eigen::RowVectorXd mean(p);
-  for (Index j = 0; j < p; ++j) {
-    const std::string& word = at(words, words.size() == 1 ? 0 : j);
-    mean(j) = parse_number(word, '.').value_or(NAN);
-    if (!std::isfinite(mean(j))) refuse("--mean has '", shortened(word), "': give finite numbers");
+/// Weights are scaled to a mean of 1.
+void print_totals(const RowScores<double>& scores, std::vector<double> weights,
+                  const Result& model) {
+  const Index n = scores.log_likelihoods.size();
+  weights.resize(scores.observed.size(), 1);
+  const double mean_weight =
+      std::accumulate(weights.begin(), weights.end(), 0.0) / static_cast<double>(n);
+  double log_likelihood = 0;
+  double distances = 0;
+  double cells = 0;
+  for (Index i = 0; i < n; ++i) {
+    const double weight = at(weights, i) / mean_weight;
+    log_likelihood += weight * scores.log_likelihoods(i);
+    distances += weight * scores.squared_mahalanobis(i);
+    cells += weight * static_cast<double>(at(scores.observed, i));
   }
-  return mean;
-}
-
-/// The rows' deviations from their mean, for a model that has none.
-Eigen::MatrixXd centred(const Eigen::MatrixXd& X, const Request& request) {
-  if (!request.mean.empty()) return X.rowwise() - given_mean(request.mean, X.cols());
-  if (X.rows() < 2) {
-    refuse(
-        "the model came from a covariance matrix and has no mean, and a single row cannot supply "
-        "one: give it with --mean, or score several rows together");
-  }
-  notify(
-      "the model came from a covariance matrix and has no mean, so these rows' own is used: if you "
-      "know it, give it with --mean");
-  // Rows lie nearer to their own mean than to the true one, by this factor.
-  const auto n = static_cast<double>(X.rows());
-  return (X.rowwise() - Eigen::RowVectorXd(X.colwise().mean())) * std::sqrt(n / (n - 1));
+  if (!(cells > 0)) refuse("every cell of the model's variables is missing: give rows with values");
+  const bool has_gaps = std::ranges::min(scores.observed) < model.fit.dimension();
+  const double degrees = model.fit.tail_degrees();
+  const double expected = cells / static_cast<double>(n) / (1 - 2 / degrees);
+  std::cout << n << " rows under the saved " << shortened(model.method, 100) << " model"
+            << (std::isinf(degrees)
+                    ? ""
+                    : ", with Student-t tails on " + rounded(degrees) + " degrees of freedom")
+            << ":\n"
+            << aligned(
+                   {{"log-likelihood", rounded(log_likelihood, 10)},
+                    {has_gaps ? "for each observed cell" : "for each row and variable",
+                     rounded(log_likelihood / cells, 10)},
+                    {"mean squared Mahalanobis distance" +
+                         (degrees > 2 ? " (about " + rounded(expected, 6) + " if it fits)" : ""),
+                     rounded(distances / static_cast<double>(n), 10)}});
 }
 
 }  // namespace
 
 void run_score(const Request& request) {
-  if (!request.reading.columns.empty() || !request.reading.drop.empty()) {
-    refuse("the model says which variables are scored: leave out --columns and --drop");
+  NewRows rows = read_new_rows(request, request.reading);
+  const AnyFit<>& fit = rows.model.fit;
+  if (request.estimates_tails) note_ignored(request, {"--tails"}, "the model's own tails are used");
+  if (!fit.normal_scores().empty())
+    notify("the model is of ranks, so these are the likelihoods of the rows' normal scores");
+  if (rows.uses_own_mean) {
+    // Rows lie nearer to their own mean than to the true one, by this factor.
+    const auto n = static_cast<double>(rows.values.rows());
+    for (Index j = 0; j < rows.values.cols(); ++j)
+      rows.values.col(j) =
+          (rows.values.col(j).array() - fit.mean()(j)) * std::sqrt(n / (n - 1)) + fit.mean()(j);
   }
-  const Result result = restore(from_json(read_file(request.model_file)));
-  const Table table = read_variables(request.file, request.reading, result.names);
-  if (result.mean_known && !request.mean.empty())
-    refuse("the model has a mean of its own: leave out --mean");
-  if (!result.fit.notices().empty())
-    notify(concatenate("the model was saved with notices: 'logcov fit ", request.model_file,
-                       "' shows them"));
-  const Eigen::MatrixXd X =
-      result.mean_known ? to_matrix(table) : centred(to_matrix(table), request);
-  const Eigen::VectorXd distances = result.fit.squared_mahalanobis(X);
-  const auto p = static_cast<double>(X.cols());
-  const Eigen::VectorXd scores =
-      -(distances.array() + result.fit.log_determinant() + p * std::log(2 * std::numbers::pi)) / 2;
-  if (request.print.empty()) {
-    std::cout << X.rows() << " rows under the saved " << shortened(result.method, 100)
-              << " model:\n"
-              << aligned(
-                     {{"log-likelihood", rounded(scores.sum(), 10)},
-                      {"for each row and variable", rounded(scores.mean() / p, 10)},
-                      {concatenate("mean squared Mahalanobis distance (about ", p, " if it fits)"),
-                       rounded(distances.mean(), 10)}});
-    return;
-  }
+  const RowScores<double> scores = score_rows(fit, rows.values);
+  if (request.print.empty())
+    return print_totals(scores, given_weights(rows.table, request), rows.model);
+  note_ignored(request, {"--weights", "--half-life"}, "--print rows takes no mean");
   std::cout << "row,log_likelihood,squared_mahalanobis\n";
-  for (Index i = 0; i < X.rows(); ++i)
-    std::cout << table.row_number(i) << ',' << exact(scores(i)) << ',' << exact(distances(i))
-              << '\n';
+  for (Index i = 0; i < rows.values.rows(); ++i) {
+    std::cout << rows.table.row_number(i) << ',' << exact(scores.log_likelihoods(i)) << ','
+              << exact(scores.squared_mahalanobis(i)) << '\n';
+  }
 }
 
 }  // namespace logcov::app

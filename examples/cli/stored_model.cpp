@@ -49,6 +49,20 @@ void fields(StoredNotice& notice, const Visit& visit) {
 }
 
 template <class Visit>
+void fields(StoredRows& rows, const Visit& visit) {
+  visit("effective_rows", rows.effective_rows);
+  visit("gaps", rows.gaps);
+  visit("gap_ridge", rows.gap_ridge);
+  visit("serial_gap", rows.serial_gap);
+}
+
+template <class Visit>
+void fields(StoredScores& column, const Visit& visit) {
+  visit("values", column.values);
+  visit("scores", column.scores);
+}
+
+template <class Visit>
 void fields(StoredModel& model, const Visit& visit) {
   visit("method", model.method);
   visit("variables", model.variables);
@@ -73,6 +87,9 @@ void fields(StoredModel& model, const Visit& visit) {
     visit("inner", model.inner);
   }
   visit("tuning_curve", model.tuning_curve);
+  if (model.version < 2) return;
+  visit("tail_degrees", model.tail_degrees);
+  visit("normal_scores", model.normal_scores);
 }
 
 template <class T>
@@ -152,10 +169,11 @@ bool looks_like_json(std::string_view bytes) {
 }
 
 std::string to_json(const StoredModel& model) {
-  OrderedJson json{{"format", "logcov model"}, {"version", model_format_version}};
+  OrderedJson json{{"format", "logcov model"}, {"version", model.version}};
   StoredModel copy = model;
   write(json, copy);
   if (!copy.notices.empty()) write(json["notices"], copy.notices);
+  if (copy.treatment != StoredRows{}) write(json["treatment"], copy.treatment);
   // One field a line, so that the head of the file can be read.
   std::string text;
   for (const auto& field : json.items())
@@ -186,8 +204,10 @@ StoredModel from_json(std::string_view text) {
   if (version < 1)
     refuse("the model has format version ", version, ", which never existed: save it again");
   StoredModel model;
+  model.version = version;
   read(json, "model", model);
   if (json.contains("notices")) read(json["notices"], "notices", model.notices);
+  if (json.contains("treatment")) read(json["treatment"], "treatment", model.treatment);
   return model;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <string>
 #include <string_view>
@@ -7,7 +8,8 @@
 
 namespace logcov::app {
 
-inline constexpr int model_format_version = 1;
+/// The newest. A model is written in the oldest version that can hold it.
+inline constexpr int model_format_version = 2;
 
 /// The non-zero entries of a matrix's lower triangle.
 struct StoredMatrix {
@@ -39,8 +41,24 @@ struct StoredNotice {
   std::vector<double> values;
 };
 
+/// What a fit records of its rows. None of it changes the distribution.
+struct StoredRows {
+  double effective_rows = 0;
+  std::int64_t gaps = 0;
+  double gap_ridge = 0;
+  std::int64_t serial_gap = 0;
+
+  friend bool operator==(const StoredRows&, const StoredRows&) = default;
+};
+
+struct StoredScores {
+  std::vector<double> values;
+  std::vector<double> scores;
+};
+
 /// The contents of a model file, which docs/model-format.md describes.
 struct StoredModel {
+  std::int64_t version = 1;
   std::string method;
   std::vector<std::string> variables;
   std::vector<double> mean;
@@ -53,6 +71,11 @@ struct StoredModel {
   bool converged = true;
   std::int64_t iterations = 0;
   std::vector<StoredNotice> notices;  ///< The file has this field only if there are some.
+  StoredRows treatment;               ///< Likewise.
+
+  // Version 2.
+  double tail_degrees = HUGE_VAL;
+  std::vector<StoredScores> normal_scores;
 
   std::string kind;
   bool sparse = false;

@@ -44,6 +44,28 @@ Notice restored_notice(const StoredNotice& notice) {
           notice.values};
 }
 
+/// Release 1.0 would score a model with tails or ranks wrongly, so those need version 2.
+void store_treatment(const RowTreatment& rows, StoredModel& stored) {
+  stored.treatment = {rows.effective_rows, rows.gaps, rows.gap_ridge, rows.serial_gap};
+  stored.tail_degrees = rows.tail_degrees;
+  for (Index j = 0; j < rows.scores.size(); ++j)
+    stored.normal_scores.push_back({rows.scores.column(j).values, rows.scores.column(j).scores});
+  if (std::isfinite(rows.tail_degrees) || !rows.scores.empty()) stored.version = 2;
+}
+
+RowTreatment restored_treatment(const StoredModel& stored) {
+  std::vector<NormalScores::Column> columns;
+  columns.reserve(stored.normal_scores.size());
+  for (const StoredScores& column : stored.normal_scores)
+    columns.push_back({column.values, column.scores});
+  return {.effective_rows = stored.treatment.effective_rows,
+          .tail_degrees = stored.tail_degrees,
+          .gaps = stored.treatment.gaps,
+          .gap_ridge = stored.treatment.gap_ridge,
+          .serial_gap = stored.treatment.serial_gap,
+          .scores = NormalScores(std::move(columns))};
+}
+
 StoredMatrix lower_entries(const Sparse& matrix) {
   StoredMatrix stored;
   for (Index j = 0; j < matrix.cols(); ++j) {
@@ -170,6 +192,7 @@ StoredModel store(const Result& result) {
         {stored_setting(point.setting), point.loss, point.standard_error});
   }
   for (const Notice& notice : fit.notices()) stored.notices.push_back(stored_notice(notice));
+  store_treatment(fit.treatment(), stored);
   visit_log_scale(fit, [&stored](const auto& typed) { store_scale(typed.model(), stored); });
   if (const auto* model = fit.model().get_if<MatrixCovariance<>>()) {
     stored.kind = model->holds_precision() ? "precision" : "covariance";
@@ -207,7 +230,8 @@ Result restore(const StoredModel& stored) try {
            to_vector(stored.scales),
            {stored.order.begin(), stored.order.end()},
            record,
-           notices},
+           notices,
+           restored_treatment(stored)},
           {},
           stored.mean_known};
 } catch (const Error& error) {

@@ -24,21 +24,58 @@ std::string describe_setting(const Setting& setting) {
 
 std::string correlation_table(const Result& result) {
   const Eigen::MatrixXd covariance = result.fit.covariance();
-  TextTable table{{"", "mean", "sd"}};
+  const Eigen::MatrixXd correlation = result.fit.correlation();
+  TextTable table{{"", "mean", std::isinf(result.fit.tail_degrees()) ? "sd" : "scale"}};
   for (Index i = 0; i < covariance.rows(); ++i) {
     table[0].push_back(shortened(result.name(i), 10));
     table.push_back({shortened(result.name(i), 24),
                      result.mean_known ? rounded(result.fit.mean()(i)) : "?",
                      rounded(std::sqrt(covariance(i, i)))});
-    for (Index j = 0; j <= i; ++j) {
-      table.back().push_back(
-          fixed(covariance(i, j) / std::sqrt(covariance(i, i)) / std::sqrt(covariance(j, j)), 2));
-    }
+    for (Index j = 0; j <= i; ++j) table.back().push_back(fixed(correlation(i, j), 2));
   }
   return aligned(table);
 }
 
+void describe_rows(const AnyFit<>& fit, std::vector<std::string>& lines) {
+  const RowTreatment& rows = fit.treatment();
+  if (rows.gaps > 0) {
+    lines.push_back(concatenate(
+        "EM filled ", rows.gaps, rows.gaps == 1 ? " missing cell, " : " missing cells, ",
+        rows.gap_ridge > 0 ? "with a ridge of " + rounded(rows.gap_ridge) + " inside."
+                           : "without a ridge."));
+  }
+  if (rows.serial_gap > 0)
+    lines.push_back(concatenate("The rows are serial: folds are contiguous, with a gap of ",
+                                rows.serial_gap, "."));
+  if (std::lround(fit.effective_rows()) != fit.record().rows)
+    lines.push_back("The effective sample size is " + fixed(fit.effective_rows(), 1) + ".");
+  if (std::isfinite(rows.tail_degrees)) {
+    lines.push_back(describe_tails(rows.tail_degrees) + ".");
+    lines.back()[0] = 'T';
+  }
+  if (!rows.scores.empty())
+    lines.emplace_back("The variables are the normal scores of the columns' ranks.");
+}
+
+/// The flags that follow a notice's advice.
+std::string flags_for(const Notice& notice, const std::vector<Notice>& all) {
+  if (notice.kind == NoticeKind::serial_correlation) return " with --serial";
+  const bool has_tails = std::ranges::any_of(
+      all, [](const Notice& other) { return other.kind == NoticeKind::discounted_rows; });
+  return notice.kind == NoticeKind::outlier && !has_tails
+             ? "; --tails auto or --ranks would resist them"
+             : "";
+}
+
 }  // namespace
+
+std::string describe_tails(double degrees) {
+  return concatenate("the tails are Student's t on ", rounded(degrees),
+                     " degrees of freedom, so the fit is their scatter matrix: ",
+                     degrees > 2 ? "the rows' covariance is " +
+                                       rounded(degrees / (degrees - 2), 3) + " times as large"
+                                 : "such rows have no finite covariance");
+}
 
 std::vector<std::string> describe(const Result& result) {
   const AnyFit<>& fit = result.fit;
@@ -51,6 +88,7 @@ std::vector<std::string> describe(const Result& result) {
                   setting.empty() ? "" : ", with " + setting,
                   fit.tuning_curve().empty() ? "." : ", tuned by cross-validation."),
       concatenate(fit.parameter_count(), " of ", p * (p + 1) / 2, " parameters are free.")};
+  describe_rows(fit, lines);
   if (!fit.is_positive_definite()) lines.emplace_back("This estimate is not positive definite.");
   return lines;
 }
@@ -62,7 +100,7 @@ std::vector<std::string> notice_messages(const std::vector<Notice>& notices) {
   for (const Notice& notice : notices) {
     // A saved model's text may hold anything.
     if (++counts[notice.kind] <= most_of_a_kind)
-      messages.push_back(shortened(notice.message(), 2000));
+      messages.push_back(shortened(notice.message(), 2000) + flags_for(notice, notices));
   }
   for (const auto& [kind, count] : counts) {
     if (count > most_of_a_kind)

@@ -9,6 +9,9 @@ using TextTable = std::vector<std::vector<std::string>>;
 /// A few sentences on the data, the method and its setting.
 std::vector<std::string> describe(const Result& result);
 
+/// What heavy tails make of `covariance()`.
+std::string describe_tails(double degrees);
+
 /// What notices say. Of many of one kind, the first few stand for all.
 std::vector<std::string> notice_messages(const std::vector<Notice>& notices);
 

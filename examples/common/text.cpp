@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cctype>
 #include <charconv>
 
 namespace logcov::app {
@@ -63,6 +64,19 @@ std::string shortened(std::string_view text, std::size_t length) {
     result += is_control(byte) ? ' ' : byte;
   }
   return result;
+}
+
+std::string shell_word(std::string_view text) {
+  const auto is_plain = [](char letter) {
+    return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' ||
+           letter == '-' || letter == '.';
+  };
+  if (!text.empty() && text.size() <= 200 && std::all_of(text.begin(), text.end(), is_plain))
+    return std::string(text);
+  std::string word = "'";
+  for (const char letter : shortened(text, 200))
+    word += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+  return word + '\'';
 }
 
 std::vector<std::string> split(std::string_view text, char separator) {

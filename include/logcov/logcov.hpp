@@ -6,10 +6,13 @@
 #include <logcov/basis/vech.hpp>
 #include <logcov/estimate/chain_estimate.hpp>
 #include <logcov/estimate/compare.hpp>
+#include <logcov/estimate/conditional.hpp>
 #include <logcov/estimate/discriminant.hpp>
 #include <logcov/estimate/estimate.hpp>
 #include <logcov/estimate/identification.hpp>
+#include <logcov/estimate/incomplete.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
+#include <logcov/estimate/nearest_correlation.hpp>
 #include <logcov/estimate/notional_order.hpp>
 #include <logcov/estimate/penalized.hpp>
 #include <logcov/estimate/stability.hpp>

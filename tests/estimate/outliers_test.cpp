@@ -49,7 +49,7 @@ TEST_CASE("the held-out loss is Gaussian but for a few far rows", "[outliers]") 
   const auto loss = [constant](const std::vector<double>& distances) {
     const std::vector<detail::FoldScore> folds{
         {constant, distances, std::vector<detail::RowSize>(distances.size(), {1e20})}};
-    return detail::HeldOutLoss(folds, 2).of_fold(folds[0]) - constant;
+    return detail::HeldOutLoss(folds, 2).of_folds(folds)[0] - constant;
   };
   std::vector<double> distances(100, 2);
   CHECK(gap(loss(distances), 0.5) < 1e-14);
@@ -113,7 +113,7 @@ TEST_CASE("discounting a few rows does not let a model collapse", "[outliers]") 
     detail::FoldScore fold{detail::gaussian_constant(std::log(v), 2), std::vector<double>(50, 1),
                            std::vector<detail::RowSize>(50, {2})};
     fold.distances[0] += 1 / v;
-    return detail::HeldOutLoss({fold}, 2).of_fold(fold);
+    return detail::HeldOutLoss({fold}, 2).of_folds({fold})[0];
   };
   CHECK(loss_at(1e-3) < std::min(loss_at(1e-4), loss_at(1e-8)));
 }

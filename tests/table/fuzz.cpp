@@ -12,9 +12,11 @@
 extern "C" int LLVMFuzzerTestOneInput(
     const std::uint8_t* data, std::size_t size) try {  // NOLINT(readability-identifier-naming)
   if (size == 0) return 0;
+  using logcov::app::Missing;
   const auto flag = [data](unsigned bit) { return (data[0] >> bit & 1U) != 0; };
-  logcov::app::ReadOptions options{
-      .transpose = flag(0), .drop_missing = flag(1), .symmetric = flag(2)};
+  logcov::app::ReadOptions options{.transpose = flag(0),
+                                   .missing = flag(1) ? Missing::drop_rows : Missing::error,
+                                   .symmetric = flag(2)};
   if (flag(3)) options.header = flag(4);
   if (flag(5)) options.separator = flag(4) ? ' ' : ';';
   if (flag(6)) options.label = "a";

@@ -68,7 +68,8 @@ TEST_CASE("names survive their encoding, and are made up if absent", "[table]") 
 TEST_CASE("look-alikes are not misread", "[table]") {
   CHECK(parse_table("age sbp chol\n45 130 201.5\n51 120 180\n").names.size() == 3);
   CHECK(parse_table("tag,sex,site,a\n#7,f,x,1.5\nb,m,y,2\nc,m,y,4\n").rows() == 3);
-  CHECK(parse_table("a,b\n1,2\n,4\n5,9\n", {.drop_missing = true}).row_number(1) == 3);
+  CHECK(parse_table("a,b\n1,2\n,4\n5,9\n", {.missing = app::Missing::drop_rows}).row_number(1) ==
+        3);
   CHECK_REFUSED(parse_table("sample,400,402,407\ns0,0.1,0.5,0.2\ns1,0.3,0.1,0.2\n"),
                 InvalidArgument, "line 1", "--header");
 }
@@ -77,9 +78,10 @@ TEST_CASE("columns are selected, transposed and completed as asked", "[table]") 
   const std::string text = "id,a,b,kind\n7,1,2,x\n8,NA,4,y\n9,5,6,x\n";
   CHECK(parse_table(text, {.columns = {"b,id"}}).values == std::vector<double>{2, 7, 4, 8, 6, 9});
   CHECK(parse_table(text, {.drop = {"a"}}).notices[0].starts_with("left out 'id'"));
-  const app::Table complete = parse_table(text, {.drop_missing = true, .label = "kind"});
+  const app::Table complete =
+      parse_table(text, {.missing = app::Missing::drop_rows, .label = "kind"});
   CHECK((complete.values == std::vector<double>{1, 2, 5, 6} && complete.labels == Names{"x", "x"}));
-  CHECK(complete.notices.back() == "dropped 1 of 3 rows for missing values");
+  CHECK(complete.notices.back().starts_with("dropped 1 of 3 rows for missing values"));
 
   const app::Table genes =
       parse_table("gene,ALL,ALL,AML\ng1,1,2,4\ng2,4,5,7\n", {.transpose = true});
@@ -104,7 +106,7 @@ TEST_CASE("what is wrong or ambiguous is refused with its place and cure", "[tab
   CHECK_REFUSED(parse_table("a,b,c\n1,2,4\n3,4\n5,6,8\n"), InvalidArgument, "line 3", "2 fields");
   CHECK_REFUSED(parse_table("a,b,a\n1,2,4\n"), InvalidArgument, "'a'", "duplicate");
   CHECK_REFUSED(parse_table("a;b\n1,234;2\n3;4\n"), InvalidArgument, "line 2", "--decimal");
-  CHECK_REFUSED(parse_table("a;b\n1,5;2\n3;4.5\n"), InvalidArgument, "line 3", "--decimal");
+  CHECK_REFUSED(parse_table("a;b\n1,5;2\n3;4.5\n"), InvalidArgument, "line 3", "decimal marks");
   CHECK_REFUSED(parse_table("a\n1,5\n2,5\n"), InvalidArgument, "line 2", "--separator");
   CHECK_REFUSED(parse_table("1,2,3\n4,6,9\n"), InvalidArgument, "line 1", "--header");
   CHECK_REFUSED(parse_table("a,b\n1,2\n", {.columns = {"z"}}), InvalidArgument, "'z'", "'a', 'b'");

@@ -30,7 +30,16 @@
   prefix detail::PenalizedProblem<double> detail::entropic_problem(                         \
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
   prefix class detail::SupportLikelihood<double>;                                           \
-  prefix class detail::GraphicalLassoPath<double>;
+  prefix class detail::GraphicalLassoPath<double>;                                          \
+  prefix class detail::ScatterFit<double>;                                                  \
+  prefix detail::Completion<double> detail::complete_rows(                                  \
+      const MatrixX<double>&, const detail::RowModel<double>&, const std::vector<Index>&,   \
+      detail::Effort);                                                                      \
+  prefix detail::Dataset<double> detail::settle_rows(const detail::Dataset<double>&,        \
+                                                     const EstimateOptions&);               \
+  prefix detail::Dataset<double> detail::with_scores(const detail::Dataset<double>&);       \
+  prefix detail::Dataset<double> detail::settle(const detail::Dataset<double>&,             \
+                                                const EstimateOptions&);
 
 /// What only directs those loops.
 #define LOGCOV_ESTIMATORS(prefix)                                                                  \

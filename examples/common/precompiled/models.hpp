@@ -20,6 +20,8 @@
   prefix struct Root<S>;                                                              \
   prefix class Dataset<S>;                                                            \
   prefix class Moments<S>;                                                            \
+  prefix class Gaps<S>;                                                               \
+  prefix class HeldOutRows<S>;                                                        \
   prefix class Fold<S>;                                                               \
   prefix class LogPath<S>;                                                            \
   prefix class Search<S>;                                                             \

@@ -26,6 +26,15 @@ bool take_prefix(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+/// Takes off the parentheses of (1.5), or the sign of 1.5-.
+bool take_accountants_minus(std::string_view& text) {
+  const bool enclosed = text.starts_with('(') && text.ends_with(')');
+  if (!enclosed && !text.ends_with('-')) return false;
+  text.remove_suffix(1);
+  if (enclosed) text.remove_prefix(1);
+  return true;
+}
+
 std::size_t leading_digits(std::string_view text) {
   return static_cast<std::size_t>(std::find_if_not(text.begin(), text.end(), is_digit) -
                                   text.begin());
@@ -36,12 +45,9 @@ std::size_t leading_digits(std::string_view text) {
 bool is_missing(std::string_view text) {
   if (text.empty()) return true;
   if (text.size() > 4 || is_digit(text.back())) return false;
-  std::string lower(text);
-  for (char& letter : lower)
-    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
-  constexpr std::array<std::string_view, 8> spellings{"na",   "nan",  "-nan", "n/a",
-                                                      "#n/a", "<na>", "null", "."};
-  return std::find(spellings.begin(), spellings.end(), lower) != spellings.end();
+  constexpr std::array<std::string_view, 9> spellings{"na",   "nan",  "-nan", "n/a", "#n/a",
+                                                      "<na>", "null", ".",    "?"};
+  return std::find(spellings.begin(), spellings.end(), lower_case(text)) != spellings.end();
 }
 
 std::optional<double> parse_number(std::string_view text, char decimal) {
@@ -49,7 +55,7 @@ std::optional<double> parse_number(std::string_view text, char decimal) {
     if (const std::optional<double> value = parse_plain(text)) return value;
   }
   std::string plain;
-  if (take_prefix(text, "-") || take_prefix(text, "−")) {
+  if (take_accountants_minus(text) || take_prefix(text, "-") || take_prefix(text, "−")) {
     plain = "-";
   } else {
     take_prefix(text, "+");
@@ -72,5 +78,16 @@ std::optional<double> parse_number(std::string_view text, char decimal) {
 }
 
 bool is_number(std::string_view text) { return parse_number(text, '.') || parse_number(text, ','); }
+
+bool is_word(std::string_view text) { return !is_missing(text) && !is_number(text); }
+
+bool has_digit(std::string_view text) { return std::any_of(text.begin(), text.end(), is_digit); }
+
+std::string lower_case(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower)
+    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return lower;
+}
 
 }  // namespace logcov::app

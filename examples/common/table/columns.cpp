@@ -13,53 +13,8 @@
 namespace logcov::app {
 namespace {
 
-/// The first cell of some kind.
-struct Witness {
-  std::size_t line = 0;
-  std::string_view text;
-
-  void note(std::size_t where, std::string_view what) {
-    if (line == 0) *this = {where, what};
-  }
-};
-
-struct Profile {
-  std::size_t numbers = 0;
-  std::size_t words = 0;
-  bool whole = true;     ///< Every number is.
-  bool counting = true;  ///< Each is one more than the last.
-  double last = 0;
-  Witness point;      ///< A number that needs a decimal point.
-  Witness comma;      ///< One that needs a decimal comma.
-  Witness ambiguous;  ///< One that the two marks read differently.
-
-  void add(std::string_view text, std::size_t line) {
-    if (is_missing(text)) return;
-    const std::optional<double> by_point = parse_number(text, '.');
-    const bool settled = by_point && point.line > 0;
-    const std::optional<double> by_comma = settled ? by_point : parse_number(text, ',');
-    if (!by_point && !by_comma) {
-      ++words;
-      return;
-    }
-    if (by_point != by_comma)
-      (!by_comma ? point : (!by_point ? comma : ambiguous)).note(line, text);
-    const double value = by_point ? *by_point : *by_comma;
-    whole = whole && value == std::floor(value);
-    counting = counting && (numbers == 0 || value == last + 1);
-    last = value;
-    ++numbers;
-  }
-
-  /// A few numbers among words are codes. Otherwise the words are errors, which reading will
-  /// report.
-  [[nodiscard]] bool is_text() const { return numbers == 0 || words >= 9 * numbers; }
-};
-
 bool names_an_identifier(const std::string& name) {
-  std::string lower = name;
-  for (char& letter : lower)
-    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  const std::string lower = lower_case(name);
   constexpr std::array<std::string_view, 10> usual{"id", "index", "row", "rownames", "obs",
                                                    "no", "no.",   "#",   "date",     "timestamp"};
   const bool camel = name.size() > 4 && lower.ends_with("id") && name[name.size() - 2] == 'I' &&
@@ -92,7 +47,7 @@ char choose_decimal(const std::vector<Profile>& profiles, const ColumnPlan& plan
   if (all.point.line > 0 && all.comma.line > 0) {
     refuse("line ", all.point.line, " has '", shortened(all.point.text), "' and line ",
            all.comma.line, " has '", shortened(all.comma.text),
-           "', with different decimal marks: use one throughout, and name it with --decimal");
+           "', with different decimal marks: use one throughout");
   }
   if (all.point.line > 0 || all.comma.line > 0) return all.point.line > 0 ? '.' : ',';
   if (all.ambiguous.line > 0 &&
@@ -138,15 +93,19 @@ std::vector<std::size_t> select_by_name(const std::vector<std::string>& names,
   return chosen;
 }
 
-ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
-                        std::vector<std::string>& notices) {
-  ColumnPlan plan;
-  std::vector<Profile> profiles(layout.width);
-  RecordReader reader = layout.start;
-  for (Record record; layout.next_row(reader, record); ++plan.rows) {
-    for (std::size_t j = 0; j < layout.width; ++j)
-      profiles[j].add(record.fields[j].text, record.line);
+std::vector<std::size_t> variable_columns(const Layout& layout,
+                                          const std::vector<Profile>& profiles,
+                                          const ReadOptions& options) {
+  std::vector<std::size_t> columns;
+  for (std::size_t j = 0; j < layout.width; ++j) {
+    if (reason_to_omit(layout, j, profiles[j], options).empty()) columns.push_back(j);
   }
+  return columns;
+}
+
+ColumnPlan plan_columns(const Layout& layout, const std::vector<Profile>& profiles,
+                        const ReadOptions& options, std::vector<std::string>& notices) {
+  ColumnPlan plan;
   for (std::size_t j = 0; j < layout.width; ++j) {
     plan.names.push_back(layout.header.empty() || layout.header[j].empty() ? concatenate("V", j + 1)
                                                                            : layout.header[j]);
@@ -157,7 +116,9 @@ ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
   for (const std::size_t j :
        select_by_name(plan.names, options.transpose ? ReadOptions{} : options)) {
     if (plan.text == j) continue;
-    const std::string reason = asked_for ? "" : reason_to_omit(layout, j, profiles[j], options);
+    const std::string reason = asked_for || plan.names[j] == options.weights
+                                   ? ""
+                                   : reason_to_omit(layout, j, profiles[j], options);
     if (reason.empty()) {
       plan.numeric.push_back(j);
     } else if (options.transpose && !plan.text) {
@@ -177,6 +138,13 @@ ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
         "--row-names no");
   plan.decimal =
       options.decimal ? *options.decimal : choose_decimal(profiles, plan, layout.separator);
+  for (const std::size_t j : plan.numeric) {
+    const Witness& first = profiles[j].bracketed;
+    if (first.line == 0) continue;
+    notices.push_back(concatenate("numbers in parentheses, such as ", shortened(first.text),
+                                  " on line ", first.line, ", are read as negative"));
+    break;
+  }
   return plan;
 }
 

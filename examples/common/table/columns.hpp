@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/table/layout.hpp"
+#include "common/table/grid.hpp"
 
 namespace logcov::app {
 
@@ -10,12 +10,15 @@ struct ColumnPlan {
   std::vector<std::size_t> numeric;  ///< Those to be read as numbers, in the order wanted.
   std::optional<std::size_t> text;  ///< The labels or, in a transposed table, the variables' names.
   char decimal = '.';
-  std::size_t rows = 0;
 };
 
-/// Reads the rows once, to see what each column holds.
-ColumnPlan plan_columns(const Layout& layout, const ReadOptions& options,
-                        std::vector<std::string>& notices);
+/// The columns that are variables unless flags say otherwise.
+std::vector<std::size_t> variable_columns(const Layout& layout,
+                                          const std::vector<Profile>& profiles,
+                                          const ReadOptions& options);
+
+ColumnPlan plan_columns(const Layout& layout, const std::vector<Profile>& profiles,
+                        const ReadOptions& options, std::vector<std::string>& notices);
 
 /// The places in `names` that `--columns` and `--drop` leave, in the order of `--columns`.
 std::vector<std::size_t> select_by_name(const std::vector<std::string>& names,

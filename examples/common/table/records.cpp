@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "common/failure.hpp"
-#include "common/table/table.hpp"
+#include "common/table/cells.hpp"
 
 namespace logcov::app {
 namespace {
@@ -25,6 +25,7 @@ std::string_view trimmed(std::string_view text) {
 }  // namespace
 
 std::string Field::name() const {
+  if (!code.empty()) return std::string(code);
   std::string plain;
   for (std::size_t k = 0; k < text.size(); ++k) {
     plain += text[k];
@@ -37,6 +38,47 @@ std::size_t Record::width() const {
   std::size_t count = fields.size();
   while (count > 0 && fields[count - 1].text.empty()) --count;
   return count;
+}
+
+std::size_t Record::count_numbers() const {
+  return static_cast<std::size_t>(std::count_if(
+      fields.begin(), fields.end(), [](const Field& field) { return is_number(field.text); }));
+}
+
+std::size_t Record::count_words() const {
+  return static_cast<std::size_t>(std::count_if(
+      fields.begin(), fields.end(), [](const Field& field) { return is_word(field.text); }));
+}
+
+Omissions::Omissions(const ReadOptions& options)
+    : lines(options.drop_lines.begin(), options.drop_lines.end()) {
+  for (const std::string& code : options.codes) {
+    if (const std::optional<double> number = parse_number(code, '.')) {
+      numbers.push_back(*number);
+    } else {
+      words.push_back(lower_case(code));
+    }
+  }
+}
+
+bool Omissions::is_code(std::string_view text) const {
+  if (!words.empty() && std::find(words.begin(), words.end(), lower_case(text)) != words.end())
+    return true;
+  if (numbers.empty()) return false;
+  std::optional<double> number = parse_number(text, '.');
+  if (!number) number = parse_number(text, ',');
+  return number && std::find(numbers.begin(), numbers.end(), *number) != numbers.end();
+}
+
+RecordReader::RecordReader(std::string_view text, char separator, const ReadOptions& options)
+    : text_(text), separator_(separator), omissions_(std::make_shared<Omissions>(options)) {
+  while (line_ <= options.skip && position_ < text_.size()) finish_line();
+}
+
+void RecordReader::drop(const std::vector<std::size_t>& lines) {
+  auto more = std::make_shared<Omissions>(*omissions_);
+  more->lines.insert(lines.begin(), lines.end());
+  omissions_ = std::move(more);
 }
 
 bool RecordReader::at_line_end() const {
@@ -57,10 +99,6 @@ void RecordReader::finish_line() {
   while (!at_line_end()) ++position_;
   position_ = std::min(text_.size(), position_ + (text_.substr(position_, 2) == "\r\n" ? 2 : 1));
   ++line_;
-}
-
-void RecordReader::skip_lines(std::size_t count) {
-  for (; count > 0 && position_ < text_.size(); --count) finish_line();
 }
 
 Field RecordReader::plain_field() {
@@ -97,6 +135,7 @@ bool RecordReader::quoted_field(Field& field) {
 }
 
 bool RecordReader::next(Record& record) {
+  const bool has_codes = !omissions_->words.empty() || !omissions_->numbers.empty();
   while (position_ < text_.size()) {
     record.fields.clear();
     record.line = line_;
@@ -108,10 +147,11 @@ bool RecordReader::next(Record& record) {
       skip_padding();
       Field& field = record.fields.emplace_back();
       if (!quoted_field(field)) field = plain_field();
+      if (has_codes && omissions_->is_code(field.text)) field = {"NA", field.quoted, field.text};
       more = !at_line_end();
     }
     finish_line();
-    if (record.width() > 0) return true;
+    if (record.width() > 0 && !omissions_->lines.contains(record.line)) return true;
   }
   return false;
 }

@@ -6,47 +6,93 @@
 
 #include "common/failure.hpp"
 #include "common/table/cells.hpp"
+#include "common/table/coded_gaps.hpp"
 #include "common/table/columns.hpp"
 #include "common/table/encoding.hpp"
+#include "common/table/odd_rows.hpp"
+#include "common/table/sections.hpp"
+#include "common/table/triangle.hpp"
 #include "common/text.hpp"
 
 namespace logcov::app {
 namespace {
 
-/// NaN for a missing value, where one is allowed.
-double read_cell(const Record& record, std::size_t j, const ColumnPlan& plan,
-                 const ReadOptions& options) {
-  const std::string_view text = record.fields[j].text;
-  const std::optional<double> value = parse_number(text, plan.decimal);
-  if (value && std::isfinite(*value)) return *value;
-  const bool missing = is_missing(text);
-  if (missing && (options.drop_missing || options.symmetric)) return NAN;
-  const std::string place =
-      concatenate("line ", record.line, ", column '", shortened(plan.names[j]), "'");
-  if (missing)
-    refuse(place, " has a missing value ('", text, "'): fill it in, or give --missing drop-rows");
-  refuse(place, " has '", shortened(text), "', which is not a ", value ? "finite " : "",
-         "number: correct it, ",
-         is_number(text) && !value ? "or change --decimal" : "or leave the column out with --drop");
+/// Says what is wrong with the cell in column j of this line.
+[[noreturn]] void refuse_cell(const Layout& layout, const ColumnPlan& plan, std::size_t line,
+                              std::size_t j, const ReadOptions& options) {
+  RecordReader reader = layout.start;
+  Record record;
+  while (layout.next_row(reader, record) && record.line != line) continue;
+  const Field& field = record.fields[j];
+  const std::string text = shortened(field.written());
+  const std::string place = concatenate("line ", line, ", column '", shortened(plan.names[j]), "'");
+  if (is_missing(field.text)) {
+    refuse(place, " has a missing value ('", text,
+           "'): fill it in, or give --missing em to use the ",
+           "incomplete rows too, or --missing drop-rows");
+  }
+  const bool is_infinite = parse_number(field.text, plan.decimal).has_value();
+  if (!is_infinite && is_number(field.text)) {
+    refuse(place, " has '", text,
+           "', which has the other decimal mark: correct it, or give --decimal ",
+           plan.decimal == '.' ? "comma" : "point");
+  }
+  std::string cures = "correct it";
+  if (!options.symmetric)
+    cures += ", declare it a gap with --na=" + shell_word(field.text) + " --missing em";
+  if (!options.transpose)
+    cures += ", leave out the column with --drop " + shell_word(plan.names[j]);
+  refuse(place, " has '", text, "', which is not a ", is_infinite ? "finite " : "",
+         "number: ", cures, ", or leave out the line with --drop-lines ", line);
 }
 
-Table read_rows(const Layout& layout, const ColumnPlan& plan, const ReadOptions& options) {
-  Table table;
-  for (const std::size_t j : plan.numeric) table.names.push_back(plan.names[j]);
-  table.values.reserve(plan.rows * plan.numeric.size());
+/// The labels, and all the text if it is wanted.
+void read_text(Table& table, const Layout& layout, const ColumnPlan& plan,
+               const ReadOptions& options) {
+  if (options.keep_text)
+    table.text = {layout.header.empty() ? plan.names : layout.header, {}, plan.numeric};
   RecordReader reader = layout.start;
   for (Record record; layout.next_row(reader, record);) {
-    for (const std::size_t j : plan.numeric)
-      table.values.push_back(read_cell(record, j, plan, options));
-    table.positions.push_back(record.line);
+    for (std::size_t j = 0; options.keep_text && j < layout.width; ++j)
+      table.text.cells.push_back(record.fields[j].name());
     if (!plan.text) continue;
-    table.labels.push_back(record.fields[*plan.text].name());
-    if (options.transpose || !is_missing(table.labels.back())) continue;
-    if (!options.drop_missing)
+    const Field& label = record.fields[*plan.text];
+    table.labels.push_back(label.name());
+    if (options.transpose || !is_missing(label.text)) continue;
+    if (options.missing == Missing::error)
       refuse("line ", record.line, " has no label: fill it in, or give --missing drop-rows");
-    table.values.back() = NAN;
+    table.labels.back().clear();
   }
+}
+
+Table select_cells(Grid grid, const Layout& layout, const ColumnPlan& plan,
+                   const ReadOptions& options) {
+  Table table;
+  for (const std::size_t j : plan.numeric) table.names.push_back(plan.names[j]);
+  const bool allows_gaps = options.missing != Missing::error || options.symmetric;
+  table.values.reserve(grid.lines.size() * plan.numeric.size());
+  for (std::size_t i = 0; i < grid.lines.size(); ++i) {
+    for (const std::size_t j : plan.numeric) {
+      const double value = table.values.emplace_back(grid.values[i * layout.width + j]);
+      if (std::isinf(value) || (std::isnan(value) && !allows_gaps))
+        refuse_cell(layout, plan, grid.lines[i], j, options);
+    }
+  }
+  table.positions = std::move(grid.lines);
+  if (plan.text || options.keep_text) read_text(table, layout, plan, options);
   return table;
+}
+
+/// With the decimal mark that most columns need, until the plan knows better.
+Grid first_grid(const Layout& layout, const ReadOptions& options, char& decimal) {
+  decimal = options.decimal.value_or('.');
+  Grid grid = read_grid(layout, decimal);
+  int votes = 0;
+  for (const Profile& profile : grid.profiles)
+    votes +=
+        profile.is_text() ? 0 : (profile.comma.line > 0 ? 1 : 0) - (profile.point.line > 0 ? 1 : 0);
+  if (options.decimal || votes <= 0) return grid;
+  return read_grid(layout, decimal = ',');
 }
 
 Table transposed_table(const Table& file, const ReadOptions& options) {
@@ -76,6 +122,7 @@ Table symmetric_table(const Table& file, const ReadOptions& options) {
            " rows and ", p, " columns of numbers: for data, leave the flag out");
   }
   Table table;
+  table.symmetric = true;
   const std::vector<std::size_t> chosen = select_by_name(file.names, options);
   if (chosen.empty()) refuse("no variable is left: change --columns or --drop");
   for (const std::size_t i : chosen) {
@@ -92,13 +139,17 @@ Table symmetric_table(const Table& file, const ReadOptions& options) {
   return table;
 }
 
-void drop_incomplete_rows(Table& table, std::vector<std::string>& notices) {
+/// Drops the rows without a label and, unless gaps are kept, those with one.
+void drop_incomplete_rows(Table& table, const ReadOptions& options) {
   const std::size_t before = table.rows();
   const auto width = std::ssize(table.names);
   std::size_t kept = 0;
   for (std::size_t i = 0; i < before; ++i) {
     const auto row = table.values.begin() + static_cast<std::ptrdiff_t>(i) * width;
-    if (std::any_of(row, row + width, [](double value) { return std::isnan(value); })) continue;
+    if (!options.label.empty() && table.labels[i].empty()) continue;
+    if (options.missing == Missing::drop_rows &&
+        std::any_of(row, row + width, [](double value) { return std::isnan(value); }))
+      continue;
     table.kept_rows.push_back(i);
     if (kept++ == i) continue;
     std::copy_n(row, width, table.values.begin() + static_cast<std::ptrdiff_t>(kept - 1) * width);
@@ -108,48 +159,122 @@ void drop_incomplete_rows(Table& table, std::vector<std::string>& notices) {
   if (!table.labels.empty()) table.labels.resize(kept);
   if (kept == 0)
     refuse("all ", before,
-           " rows have a missing value: leave out the emptiest columns with --drop");
-  notices.push_back(
-      concatenate("dropped ", before - kept, " of ", before, " rows for missing values"));
-}
-
-void require_distinct_names(const Table& table, const Layout& layout, const ReadOptions& options) {
-  std::unordered_set<std::string_view> seen;
-  for (const std::string& name : table.names) {
-    if (seen.insert(name).second) continue;
-    refuse("the name '", shortened(name), "' is a duplicate",
-           options.transpose ? "" : concatenate(" on line ", layout.header_line),
-           ": rename one, leave both out with --drop",
-           options.transpose ? "" : ", or give --transpose if the variables are in rows");
+           " rows have a missing value: to use them all the same, give --missing em");
+  if (options.missing == Missing::drop_rows) {
+    table.notices.push_back(
+        concatenate("dropped ", before - kept, " of ", before, " rows for missing values",
+                    10 * kept < 9 * before ? "; --missing em would use them" : ""));
+  } else if (kept < before) {
+    table.notices.push_back(
+        concatenate("dropped ", before - kept, " of ", before, " rows, which have no label"));
   }
 }
 
-}  // namespace
+void take_out_weights(Table& table, const std::string& name) {
+  const std::size_t column = find_names(table.names, {name}, "--weights")[0];
+  const std::size_t p = table.names.size();
+  if (p == 1) refuse("no variable is left beside the weights: change --columns or --drop");
+  std::size_t kept = 0;
+  for (std::size_t k = 0; k < table.values.size(); ++k) {
+    if (k % p == column) {
+      table.weights.push_back(table.values[k]);
+    } else {
+      table.values[kept++] = table.values[k];
+    }
+  }
+  table.values.resize(kept);
+  table.names.erase(table.names.begin() + static_cast<std::ptrdiff_t>(column));
+}
 
-Table parse_table(std::string bytes, const ReadOptions& options) {
-  std::vector<std::string> notices;
-  const std::string text = to_utf8(std::move(bytes), options.encoding, notices);
-  const Layout layout = find_layout(text, options, notices);
+void require_distinct_names(const Table& table, const ReadOptions& options) {
+  std::unordered_set<std::string_view> seen;
+  for (const std::string& name : table.names) {
+    if (seen.insert(name).second) continue;
+    refuse("the name '", shortened(name),
+           "' is a duplicate: rename one, leave both out with --drop ", shell_word(name),
+           options.transpose || options.symmetric
+               ? ""
+               : ", or give --transpose if the variables are in rows");
+  }
+}
+
+/// Any table but a bare triangle.
+Table read_delimited(std::string_view text, const ReadOptions& options,
+                     std::vector<std::string>& notices) {
+  Layout layout = choose_table(text, options, notices);
+  char decimal = '.';
+  Grid grid = first_grid(layout, options, decimal);
+  if (!grid.remarks.empty())
+    notices.push_back(concatenate("left out ", places_in_words("line", grid.remarks),
+                                  " (notes or headings, not rows)"));
+  std::vector<std::size_t> left_out = places_to_leave_out(layout, grid, options, notices);
+  if (!left_out.empty() && !options.transpose) {
+    layout.start.drop(left_out);
+    grid = read_grid(layout, decimal);
+  }
+
   ReadOptions whole = options;
   if (options.symmetric) {
     whole.columns.clear();
     whole.drop.clear();
   }
-  const ColumnPlan plan = plan_columns(layout, whole, notices);
-  // Ragged rows could claim any amount of memory.
-  if (plan.rows * plan.numeric.size() > 2 * text.size() + 64)
-    refuse("most of the table's cells are absent: check the file");
-  Table table = read_rows(layout, plan, options);
-  if (options.symmetric) {
-    table = symmetric_table(table, options);
-  } else if (options.transpose) {
-    table = transposed_table(table, options);
-    table.transposed = true;
-    for (const std::size_t j : plan.numeric) table.positions.push_back(j + 1);
+  ColumnPlan plan = plan_columns(layout, grid.profiles, whole, notices);
+  if (plan.decimal != decimal) grid = read_grid(layout, plan.decimal);
+  if (options.transpose) {
+    left_out.insert(left_out.end(), options.drop_fields.begin(), options.drop_fields.end());
+    std::erase_if(plan.numeric,
+                  [&left_out](std::size_t j) { return std::ranges::count(left_out, j + 1) > 0; });
+    if (plan.numeric.empty()) refuse("no observation is left: change --drop-fields");
   }
-  if (options.drop_missing) drop_incomplete_rows(table, notices);
-  require_distinct_names(table, layout, options);
+  Table table = select_cells(std::move(grid), layout, plan, options);
+  if (options.symmetric) return symmetric_table(table, options);
+  if (!options.transpose) return table;
+  table = transposed_table(table, options);
+  table.transposed = true;
+  for (const std::size_t j : plan.numeric) table.positions.push_back(j + 1);
+  return table;
+}
+
+}  // namespace
+
+Table parse_table(std::string bytes, const ReadOptions& given) {
+  std::vector<std::string> notices;
+  const std::string text = to_utf8(std::move(bytes), given.encoding, notices);
+  ReadOptions options = given;
+  if (text.starts_with("sep=") && text.find_first_of("\r\n") == 5) {  // Excel's hint
+    options.separator = options.separator.value_or(text[4]);
+    options.skip = std::max<std::size_t>(options.skip, 1);
+  }
+  if (!options.weights.empty()) {
+    std::erase(options.drop, options.weights);
+    const auto lists_weights = [&options](const std::string& names) {
+      return names == options.weights || std::ranges::count(split(names, ','), options.weights) > 0;
+    };
+    if (!options.columns.empty() && std::ranges::none_of(options.columns, lists_weights))
+      options.columns.push_back(options.weights);
+  }
+
+  Table table;
+  if (const std::optional<Table> triangle =
+          options.table > 1 ? std::nullopt : read_triangle(text, options)) {
+    if (!options.symmetric && !triangle->sample_size)
+      refuse(
+          "the file is a triangle, like a covariance matrix: give the number of rows behind it "
+          "with --sample-size N");
+    table = symmetric_table(*triangle, options);
+    table.sample_size = triangle->sample_size;
+    notices.insert(notices.end(), triangle->notices.begin(), triangle->notices.end());
+  } else {
+    table = read_delimited(text, options, notices);
+  }
   table.notices = std::move(notices);
+  require_distinct_names(table, options);
+  if (table.symmetric) return table;
+  if (options.missing == Missing::drop_rows ||
+      (options.missing == Missing::keep && !options.label.empty()))
+    drop_incomplete_rows(table, options);
+  if (!options.weights.empty()) take_out_weights(table, options.weights);
+  for (std::string& notice : suspected_codes(table)) table.notices.push_back(std::move(notice));
   return table;
 }
 

@@ -9,6 +9,8 @@ namespace logcov::app {
 inline constexpr std::size_t max_columns = 200'000;
 inline constexpr std::size_t max_field_bytes = 65'536;
 
+enum class Missing { error, drop_rows, keep };
+
 /// How to read a table. What is left empty is detected.
 struct ReadOptions {
   std::string encoding{};
@@ -18,15 +20,33 @@ struct ReadOptions {
   std::optional<bool> row_names{};
   std::size_t skip = 0;  ///< Lines to pass over at the top.
   bool transpose = false;
-  bool drop_missing = false;
+  Missing missing = Missing::error;
   bool symmetric = false;  ///< The table is a covariance matrix, of which one triangle is enough.
   std::vector<std::string> columns{};
   std::string columns_source = "--columns";  ///< Who wants those columns, for messages.
   std::vector<std::string> drop{};
-  std::string label{};  ///< A column to be read as text, into `Table::labels`.
+  std::string label{};               ///< A column to be read as text, into `Table::labels`.
+  std::string weights{};             ///< A variable to be read into `Table::weights`.
+  std::vector<std::string> codes{};  ///< More spellings of a missing value.
+  std::size_t table = 0;             ///< Which of several, counted from 1.
+  /// Lines to leave out, and lines that are observations whatever they look like.
+  std::vector<std::size_t> drop_lines{};
+  std::vector<std::size_t> keep_lines{};
+  /// The same for the observations of a transposed table.
+  std::vector<std::size_t> drop_fields{};
+  std::vector<std::size_t> keep_fields{};
+  bool keep_text = false;  ///< Whether to fill `Table::text`.
 };
 
-/// Observations in rows and named variables in columns, all finite.
+/// The cells of a table as they were written, in all its columns.
+struct TableText {
+  std::vector<std::string> header;
+  std::vector<std::string> cells;   ///< Row by row, before any row is dropped for its gaps.
+  std::vector<std::size_t> places;  ///< The column of each variable.
+};
+
+/// Observations in rows and named variables in columns. Each value is finite, or NaN for a gap if
+/// those are kept.
 struct Table {
   std::vector<std::string> names;
   std::vector<double> values;  ///< Row by row.
@@ -37,6 +57,10 @@ struct Table {
   /// For each of the file's observations, its line or, if the table is transposed, its field.
   std::vector<std::size_t> positions;
   bool transposed = false;
+  std::vector<double> weights;  ///< One for each row, if a column of them was named.
+  bool symmetric = false;
+  std::optional<long long> sample_size;  ///< If the file gives it above a covariance matrix.
+  TableText text;
 
   /// Which of the file's observations a row is, counted from 1.
   [[nodiscard]] std::size_t row_number(std::ptrdiff_t row) const {

@@ -49,7 +49,7 @@ Comparison<Scalar> compare(const Dataset<Scalar>& data, const EstimateOptions& o
 template <EstimatorInput Data>
 Comparison<typename Data::Scalar> compare_scales(const Data& X, const EstimateOptions& options = {},
                                                  const std::vector<Method>& methods = {}) {
-  return detail::compare(detail::dataset_of(X), options, methods);
+  return detail::compare(detail::dataset_of(X, options), options, methods);
 }
 
 /// The winner of `compare_scales`, fitted to all the data. It need not be a log scale.

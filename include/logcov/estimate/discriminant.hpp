@@ -11,6 +11,9 @@ namespace logcov {
 ///
 /// A column that does not vary within the classes counts as independent of the others. If it
 /// differs between two classes, it separates them.
+///
+/// `Observations` may have gaps, tails, weights, a time order and ranks. New rows may then have
+/// gaps too, and with ranks `means()` and `fit()` are of normal scores.
 template <CovarianceModel Model>
 class Discriminant {
  public:
@@ -66,18 +69,18 @@ Trained<Scalar> train(const Dataset<Scalar>& data, const std::vector<Index>& lab
                       const Estimator<Scalar>& estimator, const EstimateOptions& estimation,
                       const DiscriminantOptions& options) {
   if (!data.has_rows()) fail("a covariance has no rows to classify: pass the data");
-  return Trainer<Scalar>(data.values(), labels, options, data.names())
-      .with_estimator(estimator, estimation);
+  return Trainer<Scalar>(data, labels, options, estimation).with_estimator(estimator, estimation);
 }
 
-/// Like `dataset_of`, but a matrix may have constant columns, which a discriminant never uses.
+/// Like `dataset_of`, but not settled, and with any constant columns, which a discriminant never
+/// uses.
 template <EstimatorInput Data>
 Dataset<typename Data::Scalar> features_of(const Data& X) {
   using Scalar = typename Data::Scalar;
   if constexpr (MatrixExpression<Data>) {
     return Dataset<Scalar>(borrowed(X), VectorX<Scalar>::Ones(X.cols()));
   } else {
-    return dataset_of(X);
+    return Access::dataset(X);
   }
 }
 
@@ -102,13 +105,13 @@ template <MatrixExpression Data, class Estimator, class Scalar = typename Data::
 requires std::invocable<const Estimator&, Residuals> Result
 linear_discriminant(const Data& X, const std::vector<Index>& labels, const Estimator& estimator,
                     const DiscriminantOptions& options = {}) {
-  const MatrixX<Scalar>& rows = X;
-  const detail::Trainer<Scalar> trainer(rows, labels, options);
+  const detail::Trainer<Scalar> trainer(detail::features_of(X), labels, options);
   const auto estimate_from = [&estimator](const detail::Pooled<Scalar>& pooled) {
     if constexpr (MatrixExpression<Residuals>) {
       return estimator(detail::residual_matrix(pooled));
     } else {
-      return estimator(detail::residual_observations(pooled, {}));
+      return estimator(
+          detail::Access::make<Observations<Scalar>>(detail::residual_dataset(pooled, {})));
     }
   };
   if constexpr (requires { estimate_from(trainer.pooled()).thresholds(); }) {

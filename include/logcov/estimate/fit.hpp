@@ -1,9 +1,12 @@
 #pragma once
 
 #include <logcov/estimate/data/frame.hpp>
+#include <logcov/estimate/normal_scores.hpp>
 #include <logcov/estimate/notice.hpp>
 #include <logcov/estimate/options.hpp>
+#include <logcov/estimate/tails.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
+#include <logcov/support/distributions.hpp>
 #include <vector>
 
 namespace logcov {
@@ -29,9 +32,20 @@ struct TuningPoint {
   double standard_error = 0;  ///< Of that mean, from its spread over the folds.
 };
 
+/// What a fit made of its rows' gaps, tails, weights, order and ranks. The defaults mean none.
+struct RowTreatment {
+  double effective_rows = 0;  ///< The effective sample size, if it is not the number of rows.
+  double tail_degrees = detail::infinity<double>;
+  Index gaps = 0;        ///< How many cells were missing.
+  double gap_ridge = 0;  ///< The ridge inside EM.
+  Index serial_gap = 0;  ///< How many serial rows lie between training and held-out ones.
+  std::vector<double> weights{};
+  NormalScores scores{};
+};
+
 /// How a fit came about.
 struct FitRecord {
-  Index rows = 0;
+  Index rows = 0;  ///< Without those that have no weight or no cells.
   Setting setting{};
   std::vector<TuningPoint> tuning_curve{};  ///< Empty if nothing was tuned.
   bool converged = true;
@@ -42,6 +56,9 @@ struct FitRecord {
 ///
 /// It wraps a `model()` of the variables as the estimator saw them: model variable k is column
 /// `order()[k]`, less its mean and divided by its scale.
+///
+/// With heavy `Tails` it is Student's t, and `covariance()` is its scatter matrix. With ranks, its
+/// mean and matrices are those of the columns' normal scores, to which it maps any row it is given.
 ///
 ///     const auto fit = estimate<Sigma_ltu<>>(X);
 ///     fit.precision();            // of the columns of X
@@ -55,11 +72,13 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
 
   /// A fit from its parts, such as stored ones. An empty `order` leaves the columns as they stand.
   Fit(Model model, const VectorX<Scalar>& mean, const VectorX<Scalar>& scales,
-      std::vector<Index> order = {}, FitRecord record = {}, std::vector<Notice> notices = {})
+      std::vector<Index> order = {}, FitRecord record = {}, std::vector<Notice> notices = {},
+      RowTreatment treatment = {})
       : model_(std::move(model)),
         frame_{mean, scales, std::move(order)},
         record_(std::move(record)),
-        notices_(std::move(notices)) {
+        notices_(std::move(notices)),
+        treatment_(std::move(treatment)) {
     const Index p = model_.dimension();
     if (frame_.order.empty()) frame_.order = detail::index_range(p);
     detail::require_permutation(frame_.order, p);
@@ -69,6 +88,9 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
       detail::fail("mean and scales must have ", p,
                    " entries each, and the scales must be positive");
     }
+    static_cast<void>(Tails::student(tail_degrees()));
+    if (!normal_scores().empty() && normal_scores().size() != p)
+      detail::fail("the normal scores must have ", p, " columns, or none");
   }
 
   [[nodiscard]] const Model& model() const& { return model_; }
@@ -101,6 +123,42 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
     return model_.log_determinant() + frame_.log_determinant();
   }
 
+  /// The log-density, summed over the rows. `score_rows` also takes rows with gaps.
+  template <MatrixOf<Scalar> Rows>
+  [[nodiscard]] Scalar log_likelihood(const Rows& X) const {
+    if (std::isinf(tail_degrees()))
+      return detail::GaussianOperations<Fit, Scalar>::log_likelihood(X);
+    const VectorX<Scalar> distances = this->squared_mahalanobis(X);
+    double sum = 0;
+    for (Index i = 0; i < distances.size(); ++i) {
+      sum += detail::student_log_density(static_cast<double>(distances(i)),
+                                         static_cast<double>(dimension()), tail_degrees());
+    }
+    return static_cast<Scalar>(sum) - static_cast<Scalar>(distances.size()) * log_determinant() / 2;
+  }
+
+  /// ν of Student's t, and infinity for a Gaussian.
+  [[nodiscard]] double tail_degrees() const { return treatment_.tail_degrees; }
+
+  /// The sample size, less what unequal weights and serial correlation cost.
+  [[nodiscard]] double effective_rows() const {
+    const double own = treatment_.effective_rows;
+    return own > 0 ? own : static_cast<double>(record_.rows);
+  }
+
+  /// Each row's weight in the fit: the given one times that for its tails. Those that were used
+  /// have mean 1, and the others are 0.
+  [[nodiscard]] std::vector<double> row_weights() const {
+    const std::vector<double>& own = treatment_.weights;
+    return own.empty() ? std::vector<double>(detail::to_size(record_.rows), 1) : own;
+  }
+
+  /// Empty unless the fit is to ranks.
+  [[nodiscard]] NormalScores normal_scores() const { return treatment_.scores; }
+
+  [[nodiscard]] const RowTreatment& treatment() const& { return treatment_; }
+  [[nodiscard]] RowTreatment treatment() const&& { return treatment_; }
+
   [[nodiscard]] const FitRecord& record() const& { return record_; }
   [[nodiscard]] FitRecord record() const&& { return record_; }
   [[nodiscard]] double threshold() const { return record_.setting.threshold; }
@@ -123,11 +181,12 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   friend class Fit;
 
   Fit(Model model, detail::Frame<Scalar> frame, FitRecord record, std::vector<Notice> notices,
-      std::size_t memory_limit)
+      RowTreatment treatment, std::size_t memory_limit)
       : model_(std::move(model)),
         frame_(std::move(frame)),
         record_(std::move(record)),
         notices_(std::move(notices)),
+        treatment_(std::move(treatment)),
         memory_limit_(memory_limit) {}
 
   /// The same fit with other notices.
@@ -140,6 +199,7 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
         frame_(other.frame_),
         record_(other.record_),
         notices_(other.notices_),
+        treatment_(other.treatment_),
         memory_limit_(other.memory_limit_) {}
 
   void require_room() const {
@@ -150,6 +210,9 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   [[nodiscard]] MatrixX<Scalar> apply(detail::Operation operation, MatrixX<Scalar> columns) const {
     using detail::Operation;
     const auto scales = frame_.scales.array();
+    const NormalScores& ranks = treatment_.scores;
+    if (operation == Operation::whiten && !ranks.empty())
+      columns = detail::transposed(ranks.scores_of(detail::transposed(columns)));
     if (operation == Operation::whiten) columns.colwise() -= frame_.mean;
     if (operation == Operation::multiply) columns.array().colwise() *= scales;
     if (operation == Operation::whiten || operation == Operation::solve)
@@ -162,6 +225,8 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
     if (operation == Operation::multiply || operation == Operation::unwhiten)
       columns.array().colwise() *= scales;
     if (operation == Operation::unwhiten) columns.colwise() += frame_.mean;
+    if (operation == Operation::unwhiten && !ranks.empty())
+      columns = detail::transposed(ranks.values_of(detail::transposed(columns)));
     return columns;
   }
 
@@ -169,6 +234,7 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
   detail::Frame<Scalar> frame_;
   FitRecord record_;
   std::vector<Notice> notices_;
+  RowTreatment treatment_;
   std::size_t memory_limit_ = detail::default_memory_limit;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/observations.hpp>
 #include <logcov/estimate/screening/findings.hpp>
 #include <logcov/estimate/solvers/summit_search.hpp>
@@ -18,7 +19,18 @@ struct Peak {
   double resolution;              ///< Of the log-likelihood.
   double highest_log_likelihood;  ///< Of any maximum found.
   std::vector<double> signature;  ///< Numbers that tell one sample covariance from another.
+  const char* obstacle;           ///< Why there is no inference, or null.
 };
+
+/// The likelihood is that of complete, independent Gaussian rows. Of any others it gives a sound
+/// estimate, but overstates what they tell.
+template <SupportedScalar Scalar>
+const char* inference_obstacle(const RowModel<Scalar>& model) {
+  if (model.gaps > 0) return "have gaps";
+  if (model.has_heavy_tails()) return "have heavy tails";
+  if (model.ranks) return "are ranks";
+  return model.redundancy > 1 ? "are serially correlated" : nullptr;
+}
 
 template <SupportedScalar Scalar>
 struct Maximum {
@@ -26,6 +38,7 @@ struct Maximum {
   Frame<Scalar> frame;
   FitRecord record;
   std::vector<Notice> notices;
+  RowTreatment treatment;
   Peak peak;
 };
 
@@ -54,16 +67,18 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
   report(options, 1);
   return {likelihood.model(summit.theta),
           moments.frame(),
-          {.rows = data.rows(),
+          {.rows = moments.rows(),
            .converged = summit.outcome.converged,
            .iterations = summit.outcome.iterations},
           std::move(notices),
+          treatment_of(data),
           {likelihood.free(),
            likelihood.log_likelihood(summit.loss),
            likelihood.deviance(summit.loss),
-           static_cast<double>(data.rows()) * likelihood.resolution(),
+           moments.size() * likelihood.resolution(),
            likelihood.log_likelihood(lowest_loss),
-           {sums.begin(), sums.end()}}};
+           {sums.begin(), sums.end()},
+           inference_obstacle(data.model())}};
 }
 
 }  // namespace detail
@@ -78,16 +93,19 @@ struct LikelihoodRatioTest {
 ///
 /// That inference holds for a support fixed in advance. It does not hold for one chosen on the same
 /// data, by thresholding or otherwise: intervals are then too short and p-values too small.
+///
+/// With weights, n is the effective sample size. With gaps, heavy tails, ranks or serial
+/// correlation there is the estimate alone, and the members that infer throw.
 template <Parametrization Model>
 class LikelihoodFit : public Fit<Model> {
  public:
   using Scalar = typename Model::Scalar;
 
   /// Of the data that were fitted.
-  [[nodiscard]] double max_log_likelihood() const { return peak_.log_likelihood; }
+  [[nodiscard]] double max_log_likelihood() const { return peak().log_likelihood; }
 
   /// Twice the log-likelihood lost against the saturated model: infinite if that is unbounded.
-  [[nodiscard]] double deviance() const { return peak_.deviance; }
+  [[nodiscard]] double deviance() const { return peak().deviance; }
 
   /// The number of coefficients held at 0.
   [[nodiscard]] Index degrees_of_freedom() const {
@@ -97,7 +115,7 @@ class LikelihoodFit : public Fit<Model> {
   /// −2 · log-likelihood + log n · (free coefficients + p means). Smaller is better.
   [[nodiscard]] double bic() const {
     const auto count = static_cast<double>(std::ssize(peak_.free) + this->dimension());
-    return count * std::log(static_cast<double>(this->record().rows)) - 2 * peak_.log_likelihood;
+    return count * std::log(this->effective_rows()) - 2 * peak().log_likelihood;
   }
 
   /// The places in `parameters(model())` that were fitted, in increasing order.
@@ -107,8 +125,8 @@ class LikelihoodFit : public Fit<Model> {
   /// One for each of `parameters(model())`, from the expected information, and 0 for those held at
   /// 0. This takes two derivatives for each free coefficient.
   [[nodiscard]] VectorX<Scalar> standard_errors() const {
-    return detail::asymptotic_errors(detail::Access::factorization(this->model()), peak_.free,
-                                     this->record().rows);
+    return detail::asymptotic_errors(detail::Access::factorization(this->model()), peak().free,
+                                     this->effective_rows());
   }
 
  private:
@@ -120,8 +138,16 @@ class LikelihoodFit : public Fit<Model> {
   LikelihoodFit(const detail::Maximum<Scalar>& maximum, std::size_t memory_limit)
       : Fit<Model>(detail::Access::make<Fit<Model>>(detail::Access::make<Model>(maximum.model),
                                                     maximum.frame, maximum.record, maximum.notices,
-                                                    memory_limit)),
+                                                    maximum.treatment, memory_limit)),
         peak_(maximum.peak) {}
+
+  [[nodiscard]] const detail::Peak& peak() const {
+    if (peak_.obstacle) {
+      detail::fail("the likelihood's errors and tests do not hold for rows that ", peak_.obstacle,
+                   ": use the estimate alone, or bootstrap_edges");
+    }
+    return peak_;
+  }
 
   detail::Peak peak_;
 };
@@ -139,8 +165,8 @@ template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
 LikelihoodFit<Model> estimate_on_support(const Data& X, const std::vector<Edge>& support,
                                          const EstimateOptions& options = {}) {
   return detail::Access::make<LikelihoodFit<Model>>(
-      detail::maximize_likelihood(detail::routines_of<Model>(), detail::dataset_of(X), support,
-                                  options),
+      detail::maximize_likelihood(detail::routines_of<Model>(), detail::dataset_of(X, options),
+                                  support, options),
       options.memory_limit);
 }
 

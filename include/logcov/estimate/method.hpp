@@ -160,7 +160,7 @@ template <EstimatorInput Data>
 AnyFit<typename Data::Scalar> estimate_with(const Data& X, Method method,
                                             const EstimateOptions& options = {}) {
   return detail::estimate_any(detail::estimator_of<typename Data::Scalar>(method),
-                              detail::dataset_of(X), options);
+                              detail::dataset_of(X, options), options);
 }
 
 }  // namespace logcov

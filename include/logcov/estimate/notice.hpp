@@ -31,6 +31,16 @@ enum class NoticeKind {
   repeated_rows,
   /// The `columns`, or a combination of them, vary between classes and not within them.
   perfect_predictor,
+  /// The `columns` are correlated from one row to the next, by `values`.
+  serial_correlation,
+  /// `columns[2k]` and `columns[2k + 1]` are seen together in only `values[k]` rows. A column that
+  /// is itself seldom seen is listed as a pair with itself.
+  seldom_observed,
+  /// Heavy tails leave these `rows` next to none of their weight: the shares `values`.
+  discounted_rows,
+  /// The given matrix was replaced. Its correlations moved by at most `values[0]`, between the two
+  /// `columns`, and by `values[1]` in the Frobenius norm.
+  repaired,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

@@ -17,14 +17,14 @@ namespace logcov {
 template <EstimatorInput Data>
 std::vector<Index> notional_order(const Data& X) {
   using Scalar = typename Data::Scalar;
-  const detail::Dataset<Scalar> data = detail::dataset_of(X);
-  const EstimateOptions options{.standardize = false};
+  const EstimateOptions options{.standardize = false, .storage = Storage::dense};
+  const detail::Dataset<Scalar> data = detail::dataset_of(X, options);
   data.require_suits(options);
   const Index p = data.cols();
   detail::require_dense_memory<Scalar>(p, 3, options.memory_limit, "give an order");
   const MatrixX<Scalar> S =
       detail::Moments<Scalar>(data, options, false)
-          .pilot(detail::default_ridge(data.rows(), p, detail::RowsUsed::all));
+          .pilot(detail::default_ridge(data.size(), p, detail::RowsUsed::all));
   // Cholesky's method, pivoting on the smallest diagonal entry.
   MatrixX<Scalar> factor = MatrixX<Scalar>::Zero(p, p);
   VectorX<Scalar> left = S.diagonal();

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <functional>
-#include <logcov/estimate/data/dataset.hpp>
+#include <logcov/estimate/data/repair.hpp>
+#include <logcov/estimate/rows/settle.hpp>
 #include <string>
 #include <vector>
 
@@ -12,6 +13,11 @@ namespace logcov {
 ///
 ///     const auto published = Observations<>::from_covariance(S, 88);
 ///     const auto fit = estimate<Sigma_ltu<>>(published.with_names({"height", "weight", "age"}));
+///
+/// It also says what is known of the rows. Each `with_…` gives a new object, and they combine:
+///
+///     const auto survey =
+///     Observations<>::with_gaps(X).with_weights(w).with_tails(Tails::automatic());
 template <SupportedScalar ScalarType = double>
 class Observations {
  public:
@@ -30,14 +36,103 @@ class Observations {
     return Observations(detail::Dataset<Scalar>(covariance, rows));
   }
 
+  /// The same for a matrix that may be indefinite. Its correlations are then replaced by the
+  /// `nearest_correlation`, and fits get a notice of how far they moved.
+  template <MatrixOf<Scalar> Covariance>
+  static Observations from_repaired_covariance(const Covariance& covariance, Index rows) {
+    return Observations(detail::repaired_dataset<Scalar>(covariance, rows));
+  }
+
+  /// Rows whose NaN cells are missing at random.
+  ///
+  /// EM finds their mean and covariance. It has a ridge inside, tuned on the observed cells of
+  /// held-out rows, so no row need be complete. With `ridge = 0` in the options it has none, and
+  /// gives the maximum-likelihood estimate, times n / (n − 1). It needs dense storage.
+  template <MatrixOf<Scalar> Data>
+  static Observations with_gaps(const Data& X) {
+    return Observations(
+        detail::Dataset<Scalar>(std::make_shared<MatrixX<Scalar>>(X),
+                                VectorX<Scalar>::Ones(X.cols()), {.allows_gaps = true}),
+        detail::settle<Scalar>);
+  }
+
+  [[nodiscard]] Observations with_tails(Tails tails) const {
+    return changed("tails", [&](Model& model) { model.tails = tails; });
+  }
+
+  /// Multiplies each row's weight by its entry of `weights`. Only their ratios matter, so they are
+  /// not counts: the sample size is then (Σ w)² / Σ w². A row of weight 0 is left out.
+  [[nodiscard]] Observations with_weights(const std::vector<double>& weights) const {
+    return changed("weights", [&](Model& model) {
+      if (std::ssize(weights) != rows())
+        detail::fail("there are ", weights.size(), " weights or times: give one for each of the ",
+                     rows(), " rows");
+      const double largest = std::ranges::max(weights);
+      model.weights.resize(weights.size(), 1);
+      for (Index i = 0; i < rows(); ++i) {
+        const double weight = detail::at(weights, i);
+        if (!(weight >= 0) || std::isinf(weight)) {
+          detail::fail("the weight of ", dataset_.names().row(i), " is ", weight,
+                       ": weights must be finite and not negative");
+        }
+        detail::at(model.weights, i) *= weight > 0 ? weight / largest : 0;
+      }
+      if (std::ranges::max(model.weights) == 0)
+        detail::fail("all the weights are 0: give some rows a positive one");
+    });
+  }
+
+  /// Halves a row's weight for every `half_life` of its age. The rows are one unit of time apart
+  /// and the last is the newest, unless their `times` are given.
+  [[nodiscard]] Observations with_half_life(double half_life,
+                                            std::vector<double> times = {}) const {
+    if (!(half_life > 0)) detail::fail("the half-life is ", half_life, ": give a positive number");
+    if (times.empty()) {
+      times.resize(detail::to_size(dataset_.values().rows()));
+      std::iota(times.begin(), times.end(), 0.0);
+    }
+    const double newest = std::ranges::max(times);
+    for (double& time : times) {
+      if (!std::isfinite(time)) detail::fail("a row's time is ", time, ": pass finite times");
+      time = std::exp2((time - newest) / half_life);
+    }
+    return with_weights(times);
+  }
+
+  /// The rows are in time order, and neighbours may be correlated. Folds are then contiguous, with
+  /// a gap as long as the correlation lasts, and the effective sample size allows for it.
+  [[nodiscard]] Observations as_serial() const {
+    return changed("a time order", [](Model& model) { model.serial = true; });
+  }
+
+  /// Each column is replaced by the normal scores of its ranks, so that no increasing
+  /// transformation of it changes the fit. This suits skewed and ordinal columns.
+  [[nodiscard]] Observations as_ranks() const {
+    return changed("ranks", [](Model& model) { model.ranks = true; });
+  }
+
+  /// These rows alone, each with its weight and name.
+  [[nodiscard]] Observations of_rows(const std::vector<Index>& rows) const {
+    require_rows("a selection of rows");
+    for (const Index row : rows) detail::require_index(row, dataset_.rows(), "a row");
+    const detail::Names& names = dataset_.names();
+    const detail::Dataset<Scalar> part(std::make_shared<MatrixX<Scalar>>(detail::gather(
+                                           dataset_.values(), rows, detail::index_range(cols()))),
+                                       dataset_.deviations(), dataset_.model().of_rows(rows));
+    const auto row_name = [names, rows](Index k) { return names.row(detail::at(rows, k)); };
+    return Observations(part.with_names({names.columns, row_name}), detail::settle<Scalar>);
+  }
+
   /// The same data, with names for notices to use. `row_name` says where a row is, as "line 7".
   [[nodiscard]] Observations with_names(std::vector<std::string> columns,
                                         std::function<std::string(Index)> row_name = {}) const {
     if (std::ssize(columns) != cols())
       detail::fail("there are ", columns.size(), " names: give one for each of the ", cols(),
                    " columns");
-    return Observations(dataset_.with_names(
-        {std::make_shared<std::vector<std::string>>(std::move(columns)), std::move(row_name)}));
+    return Observations(
+        dataset_.with_names(
+            {std::make_shared<std::vector<std::string>>(std::move(columns)), std::move(row_name)}),
+        settle_);
   }
 
   [[nodiscard]] Index rows() const { return dataset_.rows(); }
@@ -46,9 +141,32 @@ class Observations {
  private:
   friend struct detail::Access;
 
-  explicit Observations(detail::Dataset<Scalar> dataset) : dataset_(std::move(dataset)) {}
+  using Model = detail::RowModel<Scalar>;
+  using Settle = detail::Dataset<Scalar> (*)(const detail::Dataset<Scalar>&,
+                                             const EstimateOptions&);
+
+  explicit Observations(detail::Dataset<Scalar> dataset, Settle settle = nullptr)
+      : dataset_(std::move(dataset)), settle_(settle) {}
+
+  void require_rows(const char* what) const {
+    if (!dataset_.has_rows())
+      detail::fail("a covariance has no rows, so it cannot have ", what, ": pass the data");
+  }
+
+  [[nodiscard]] Observations changed(const char* what,
+                                     const std::function<void(Model&)>& change) const {
+    require_rows(what);
+    Model model = dataset_.model();
+    change(model);
+    return Observations(dataset_.with_model(std::move(model)), detail::settle<Scalar>);
+  }
+
+  [[nodiscard]] detail::Dataset<Scalar> settled(const EstimateOptions& options) const {
+    return settle_ ? settle_(dataset_, options) : dataset_;
+  }
 
   detail::Dataset<Scalar> dataset_;
+  Settle settle_ = nullptr;  ///< Null for plain rows, so that their programs do not compile it.
 };
 
 template <MatrixExpression Data>
@@ -74,12 +192,13 @@ std::shared_ptr<const Matrix> borrowed(const Data& X) {
   }
 }
 
+/// What an estimator with these options works on.
 template <EstimatorInput Data>
-Dataset<typename Data::Scalar> dataset_of(const Data& X) {
+Dataset<typename Data::Scalar> dataset_of(const Data& X, const EstimateOptions& options = {}) {
   if constexpr (MatrixExpression<Data>) {
     return Dataset<typename Data::Scalar>(borrowed(X));
   } else {
-    return Access::dataset(X);
+    return Access::settled(X, options);
   }
 }
 

@@ -104,7 +104,7 @@ std::vector<AnyFit<Scalar>> fits_at_penalties(const Estimator<Scalar>& estimator
   const Route route = estimator.route({data.rows(), data.cols(), false}, options);
   Prepared<Scalar> prepared(data, options, route.wide);
   Setting setting =
-      given_setting(estimator, options, data.rows(), data.cols(), prepared.free.has_value());
+      given_setting(estimator, options, data.size(), data.cols(), prepared.free.has_value());
   const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge, {}, Columns::all);
   std::vector<AnyFit<Scalar>> fits;
   for (const double penalty : penalties) {
@@ -145,8 +145,9 @@ template <Penalizable Model, EstimatorInputOf<typename Model::Scalar> Data>
 std::vector<Fit<Model>> penalized_path(const Data& X, const std::vector<double>& penalties,
                                        const EstimateOptions& options = {}) {
   std::vector<Fit<Model>> fits;
-  for (const auto& fit : detail::fits_at_penalties(detail::penalized_estimator<Model>(),
-                                                   detail::dataset_of(X), penalties, options))
+  for (const auto& fit :
+       detail::fits_at_penalties(detail::penalized_estimator<Model>(),
+                                 detail::dataset_of(X, options), penalties, options))
     fits.push_back(detail::typed_fit<Model>(fit));
   return fits;
 }

@@ -13,6 +13,21 @@ namespace detail {
 /// An edge's weight in each resample that kept it.
 using EdgeWeights = std::map<std::tuple<Index, Index, bool>, std::vector<float>>;
 
+/// The rows that are used, drawn with replacement. Serial ones are drawn in runs of twice their
+/// gap, which wrap around.
+template <SupportedScalar Scalar>
+std::vector<Index> resampled_rows(const Dataset<Scalar>& data, RandomStream random) {
+  const std::vector<Index> used = data.used_rows();
+  const Index n = std::ssize(used);
+  const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
+  std::vector<Index> rows;
+  for (Index k = 0, place = 0; k < n; ++k) {
+    place = k % run == 0 ? random.below(n) : (place + 1) % n;
+    rows.push_back(at(used, place));
+  }
+  return rows;
+}
+
 /// The edges of each resample's fit, between the caller's columns.
 template <SupportedScalar Scalar>
 EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
@@ -39,9 +54,8 @@ EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Sc
   std::mutex mutex;
   double done = 0;
   parallel_for(replicates, [&](Index replicate) {
-    RandomStream random(options.seed, to_size(replicate) + 1);
-    std::vector<Index> rows(to_size(used.rows()));
-    for (Index& row : rows) row = random.below(used.rows());
+    const std::vector<Index> rows =
+        resampled_rows(used, RandomStream(options.seed, to_size(replicate) + 1));
     const Fitter<Scalar> fitter(estimator, {used, own, route.wide, &nothing_found, rows},
                                 tuned.ridge, keep_for_setting(tuned, used.cols(), own));
     const std::vector<Edge> kept =
@@ -109,7 +123,7 @@ std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
   const bool tuned = detail::is_axis_open(estimator, options);
   if (tuned) replicates = std::max<Index>(replicates, 20);
   const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
-      estimator, detail::dataset_of(X), replicates, options,
+      estimator, detail::dataset_of(X, options), replicates, options,
       [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); });
   return detail::edge_frequencies(weights, replicates, tuned);
 }

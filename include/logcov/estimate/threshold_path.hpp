@@ -33,7 +33,8 @@ class ThresholdPath {
 
   template <EstimatorInputOf<Scalar> Data>
   explicit ThresholdPath(const Data& X, const EstimateOptions& options = {})
-      : fits_(thresholding_estimator(detail::ScaleTag<Model>()), detail::dataset_of(X), options) {}
+      : fits_(thresholding_estimator(detail::ScaleTag<Model>()), detail::dataset_of(X, options),
+              options) {}
 
   /// The least threshold that `at` accepts: 0 with dense storage.
   [[nodiscard]] double least_threshold() const { return fits_.least_threshold(); }

@@ -43,6 +43,17 @@ Matrix apply_to_columns(const Model& model, Operation operation,
   return transposed(operation == Operation::whiten ? model.whiten(rows) : model.unwhiten(rows));
 }
 
+/// A symmetric matrix scaled to a diagonal of ones, with its other entries times `sign`.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> with_unit_diagonal(MatrixX<Scalar> matrix, Scalar sign) {
+  const VectorX<Scalar> roots = matrix.diagonal().cwiseSqrt();
+  for_each_lower(matrix.rows(), [&](Index i, Index j) {
+    // Adding 0 keeps a zero from turning negative.
+    matrix(i, j) = matrix(j, i) = i == j ? 1 : sign * matrix(i, j) / roots(i) / roots(j) + 0;
+  });
+  return representable(std::move(matrix), "a correlation");
+}
+
 /// Opens the private side of the public classes to the rest of the library.
 struct Access {
   template <class Model, class Columns>
@@ -58,6 +69,11 @@ struct Access {
   template <class Input>
   static const auto& dataset(const Input& observations) {
     return observations.dataset_;
+  }
+
+  template <class Input, class Options>
+  static auto settled(const Input& observations, const Options& options) {
+    return observations.settled(options);
   }
 
   template <class Path>
@@ -82,6 +98,22 @@ template <class Derived, SupportedScalar ScalarType>
 class GaussianOperations {
  public:
   using Scalar = ScalarType;
+
+  /// Σ_ij / √(Σ_ii Σ_jj).
+  [[nodiscard]] MatrixX<Scalar> correlation() const {
+    return with_unit_diagonal(self().covariance(), Scalar{1});
+  }
+
+  /// The correlation of each pair given all the other variables: −P_ij / √(P_ii P_jj), with
+  /// P = Σ⁻¹, and 1 on the diagonal.
+  [[nodiscard]] MatrixX<Scalar> partial_correlation() const {
+    if (!self().is_positive_definite()) {
+      fail<NotPositiveDefinite>(
+          "the covariance is not positive definite, so it has no partial correlations: use a log "
+          "scale, or give a larger ridge");
+    }
+    return with_unit_diagonal(self().precision(), Scalar{-1});
+  }
 
   /// Σ⁻¹ b, for a vector or for each column of a matrix.
   template <MatrixOf<Scalar> Columns>

@@ -20,7 +20,7 @@ MatrixX<Scalar> sample_covariance_root(const MatrixX<Scalar>& S, Index rows) {
   if (spectrum.values(0) < -noise) {
     fail<NotPositiveDefinite>(
         "covariance is not positive semi-definite: its correlations have the eigenvalue ",
-        spectrum.values(0), "; check the entries, or give them to more digits");
+        spectrum.values(0), "; check the entries, give them to more digits, or have it repaired");
   }
   const Index rank = (spectrum.values.array() > noise).count();
   if (rows <= rank)

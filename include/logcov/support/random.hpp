@@ -48,6 +48,20 @@ class RandomStream {
     }
   }
 
+  /// χ² on any positive number of degrees of freedom, by the method of Marsaglia and Tsang (2000).
+  double chi_squared(double degrees) {
+    if (!(degrees > 0) || std::isinf(degrees))
+      detail::fail("degrees is ", degrees, ": pass a positive, finite number");
+    // A gamma draw of shape a is one of shape a + 1, times a uniform's a-th root.
+    const double shape = degrees / 2 + 2.0 / 3;
+    while (true) {
+      const double z = normal();
+      const double cube = std::pow(1 + z / std::sqrt(9 * shape), 3);
+      if (cube > 0 && -exponential() < z * z / 2 + shape * (1 - cube + std::log(cube)))
+        return 2 * shape * cube * std::exp(-2 * exponential() / degrees);
+    }
+  }
+
   /// Filled row by row, so that asking for more rows extends a sample.
   template <SupportedScalar Scalar = double>
   MatrixX<Scalar> normal_matrix(Index rows, Index cols) {

@@ -22,9 +22,9 @@ inline std::complex<double> epanechnikov_transform(double x) {
 
 template <SupportedScalar Scalar>
 Solution<Scalar> shrink_nonlinearly(const Moments<Scalar>& moments) {
-  const Index n = moments.rows() - 1;
+  const Index n = std::lround(moments.size()) - 1;
   if (n < 12)
-    fail("X has ", moments.rows(),
+    fail("X has ", n + 1 < moments.rows() ? "an effective " : "", n + 1,
          " rows, too few for nonlinear shrinkage: pass at least 13, or use ledoit_wolf");
   const SampleSpectrum<Scalar> spectrum(moments, false);
   const VectorX<Scalar>& values = spectrum.values();
@@ -44,6 +44,10 @@ Solution<Scalar> shrink_nonlinearly(const Moments<Scalar>& moments) {
     return sum / static_cast<double>(values.size());
   };
   const bool singular = values.size() < moments.dimension();
+  if (!singular && n < moments.dimension()) {
+    fail("nonlinear shrinkage has no formula for ", moments.dimension(), " variables from an ",
+         "effective ", n + 1, " rows whose covariance has full rank: use ledoit_wolf");
+  }
   const double ratio =
       static_cast<double>(moments.dimension()) / static_cast<double>(singular ? values.size() : n);
   VectorX<Scalar> shrunk = values;

@@ -48,7 +48,7 @@ Solution<Scalar> unshrunk(const Moments<Scalar>& moments) {
 template <SupportedScalar Scalar, bool Oracle>
 Solution<Scalar> shrink_linearly(const Moments<Scalar>& moments) {
   const SampleSpectrum<Scalar> spectrum(moments, false);
-  const auto n = static_cast<Scalar>(moments.rows());
+  const auto n = static_cast<Scalar>(moments.size());
   const auto p = static_cast<Scalar>(moments.dimension());
   // Everything is relative to μ, so that fourth powers cannot overflow.
   const Scalar mean = moments.variances().mean();

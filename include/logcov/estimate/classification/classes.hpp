@@ -17,6 +17,7 @@ struct Pooled {
   MatrixX<Scalar> residuals;
   /// Positive for each *flat* column, whose residuals are all 0: the deviation that it is given.
   VectorX<Scalar> flat_deviations;
+  RowModel<Scalar> model{};  ///< Of the residuals. It is settled.
 };
 
 /// The number of classes, which the labels must number from 0 without gaps.
@@ -88,10 +89,10 @@ Pooled<Scalar> pool(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
 
 /// The residuals as an estimator's input. A flat column has its deviation, and no covariances.
 template <SupportedScalar Scalar>
-Observations<Scalar> residual_observations(const Pooled<Scalar>& pooled, const Names& names) {
-  return Access::make<Observations<Scalar>>(
-      Dataset<Scalar>(std::make_shared<MatrixX<Scalar>>(pooled.residuals), pooled.flat_deviations)
-          .with_names(names));
+Dataset<Scalar> residual_dataset(const Pooled<Scalar>& pooled, const Names& names) {
+  return Dataset<Scalar>(std::make_shared<MatrixX<Scalar>>(pooled.residuals),
+                         pooled.flat_deviations, pooled.model)
+      .with_names(names);
 }
 
 /// The same as a plain matrix, which cannot declare a variance. A flat column becomes a cosine wave
@@ -124,26 +125,6 @@ MatrixX<Scalar> residual_matrix(const Pooled<Scalar>& pooled) {
     filled.col(at(flat, k)) = waves.col(k).normalized() * std::sqrt(static_cast<Scalar>(n - 1)) *
                               pooled.flat_deviations(at(flat, k));
   return filled;
-}
-
-/// A random split that holds out about `fraction` of each class, and at least one row, but leaves
-/// each at least one.
-inline Split stratified_split(const std::vector<Index>& labels, Index classes, double fraction,
-                              RandomStream random) {
-  std::vector<Index> quotas(to_size(classes));
-  for (const Index label : labels) ++at(quotas, label);
-  for (Index& quota : quotas)
-    quota = std::min<Index>(quota - 1,
-                            std::max<Index>(std::lround(fraction * static_cast<double>(quota)), 1));
-  Split split;
-  for (const Index row : random.permutation(std::ssize(labels))) {
-    (at(quotas, at(labels, row))-- > 0 ? split.held_out : split.training).push_back(row);
-  }
-  if (split.held_out.empty() || std::ssize(split.training) <= classes) {
-    fail("X has ", labels.size(),
-         " rows, too few to tune on: pass more, or an estimator with a fixed threshold");
-  }
-  return split;
 }
 
 }  // namespace logcov::detail

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <logcov/estimate/classification/class_splits.hpp>
 #include <logcov/estimate/classification/linear_rule.hpp>
-#include <logcov/estimate/classification/options.hpp>
+#include <logcov/estimate/classification/uneven_classes.hpp>
 #include <logcov/estimate/thresholding/threshold_fits.hpp>
 #include <mutex>
 #include <vector>
@@ -25,14 +26,18 @@ class Trainer {
  public:
   using MakeFits = std::function<ThresholdFits<Scalar>(const Pooled<Scalar>&)>;
 
-  /// The arguments must outlive it.
-  Trainer(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
-          const DiscriminantOptions& options, Names names = {})
-      : X_(X), labels_(labels), options_(options), names_(std::move(names)) {
-    require_finite(X, "X");
-    classes_ = count_classes(labels, X.rows());
+  /// The arguments must outlive it. The data are not settled: that is done on their residuals.
+  Trainer(const Dataset<Scalar>& data, const std::vector<Index>& labels,
+          const DiscriminantOptions& options, const EstimateOptions& estimation = {})
+      : data_(with_scores(data)),
+        X_(data_.values()),
+        labels_(labels),
+        options_(options),
+        names_(data.names()),
+        classes_(count_classes(labels, X_.rows())) {
     require_valid(options, classes_);
-    pooled_ = pool(X, labels, index_range(X.rows()), classes_);
+    pooled_ = pool_under(settled_model(estimation), X_, labels, index_range(X_.rows()), classes_,
+                         Effort::final);
     priors_ = pooled_.shares;
     for (Index k = 0; k < std::ssize(options.priors); ++k)
       priors_(k) = static_cast<Scalar>(at(options.priors, k));
@@ -47,7 +52,7 @@ class Trainer {
             pooled_.means,
             priors_,
             {},
-            {fit, pooled_, priors_}};
+            {fit, pooled_, priors_, data_.model().scores}};
   }
 
   /// At the threshold with the least validation error, and of equals the largest.
@@ -76,12 +81,12 @@ class Trainer {
   [[nodiscard]] Trained<Scalar> with_estimator(const Estimator<Scalar>& estimator,
                                                EstimateOptions options) const {
     const auto residuals = [this](const Pooled<Scalar>& pooled) {
-      return dataset_of(residual_observations(pooled, names_));
+      return residual_dataset(pooled, names_);
     };
     if (estimator.axis != &Setting::threshold)
       return with_fit(estimate_any(estimator, residuals(pooled_), options));
     // With rows enough, each split applies the rule itself, since it may be collinear alone.
-    const double ridge = default_ridge(X_.rows(), X_.cols(), RowsUsed::some);
+    const double ridge = default_ridge(residuals(pooled_).size(), X_.cols(), RowsUsed::some);
     if (!options.ridge && ridge > 0) options.ridge = ridge;
     const MakeFits make_fits = [&](const Pooled<Scalar>& pooled) {
       return ThresholdFits<Scalar>(estimator, residuals(pooled), options);
@@ -93,22 +98,34 @@ class Trainer {
   }
 
  private:
+  [[nodiscard]] RowModel<Scalar> settled_model(const EstimateOptions& estimation) const {
+    RowModel<Scalar> model = data_.model();
+    model.scores = {};
+    if (model.weights.empty() && !model.allows_gaps && !model.serial && !model.has_heavy_tails() &&
+        !model.tails.is_automatic())
+      return model;
+    const Pooled<Scalar> rough = pool_around_medians(X_, labels_, classes_, model);
+    return settle_rows(residual_dataset(rough, names_), estimation).model();
+  }
+
   /// Notices of the residuals, as they apply to the labelled rows. A relation that holds within the
   /// classes but not between them is no redundancy: it is what separates them.
   [[nodiscard]] std::vector<Notice> for_classes(std::vector<Notice> notices) const {
     for (Notice& notice : notices) {
       if (notice.kind != NoticeKind::linear_relation) continue;
+      const MatrixX<Scalar> residuals =
+          residual_dataset(pooled_, {}).complete_rows().value().values();
       // Residuals sum to 0 whatever the rows do.
       if (const std::size_t zero = notice.cause.find(" sum to 0 "); zero != std::string::npos)
         notice.cause.replace(zero, 10, " sum to a constant ");
       VectorX<Scalar> between = VectorX<Scalar>::Zero(classes_);
-      VectorX<Scalar> within = VectorX<Scalar>::Zero(X_.rows());
+      VectorX<Scalar> within = VectorX<Scalar>::Zero(residuals.rows());
       for (std::size_t k = 0; k < notice.columns.size(); ++k) {
         const Index j = notice.columns[k];
         const Scalar weight = (k == 0 ? -1 : static_cast<Scalar>(notice.values[k - 1])) /
-                              summarize<Scalar>(pooled_.residuals.col(j)).deviation;
+                              summarize<Scalar>(residuals.col(j)).deviation;
         between += weight * pooled_.means.col(j);
-        within += weight * pooled_.residuals.col(j);
+        within += weight * residuals.col(j);
       }
       if (between.maxCoeff() - between.minCoeff() <=
           4 * within.cwiseAbs().maxCoeff() + std::sqrt(least_residual<Scalar>))
@@ -148,9 +165,9 @@ class Trainer {
     double done = 0;
     const ThreadLimit limit(tasks);
     parallel_for(options_.splits, [&](Index k) {
-      const Split split = stratified_split(labels_, classes_, options_.validation_fraction,
-                                           RandomStream(options_.seed, to_size(k)));
-      const Pooled<Scalar> pooled = pool(X_, labels_, split.training, classes_);
+      const Split split = class_split(labels_, classes_, pooled_.model, options_, k);
+      const Pooled<Scalar> pooled =
+          pool_under(pooled_.model, X_, labels_, split.training, classes_, Effort::ranking);
       const MatrixX<Scalar> held_out = gather(X_, split.held_out, index_range(X_.cols()));
       const ThresholdFits<Scalar> fits = make_fits(pooled);
       for (std::size_t j = 0; j < settings.size(); ++j) {
@@ -178,8 +195,8 @@ class Trainer {
     std::vector<double> wrong(to_size(classes_));
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const Index label = at(labels_, rows[i]);
-      at(tested, label) += 1;
-      at(wrong, label) += guesses[i] == label ? 0 : 1;
+      at(tested, label) += pooled_.model.weight(rows[i]);
+      at(wrong, label) += guesses[i] == label ? 0 : pooled_.model.weight(rows[i]);
     }
     double error = 0;
     double weight = 0;
@@ -206,11 +223,12 @@ class Trainer {
                   .values = single};
   }
 
+  Dataset<Scalar> data_;
   const MatrixX<Scalar>& X_;
   const std::vector<Index>& labels_;
   const DiscriminantOptions& options_;
   Names names_;
-  Index classes_ = 0;
+  Index classes_;
   Pooled<Scalar> pooled_;
   VectorX<Scalar> priors_;
 };

@@ -7,10 +7,11 @@
 
 namespace logcov::detail {
 
-/// Fresh folds, not those that tuned the methods.
+/// Fresh folds, not those that tuned the methods. Serial ones have no seed, so there is one more.
 template <SupportedScalar Scalar>
 std::vector<Split> comparison_splits(const Dataset<Scalar>& data, const EstimateOptions& options) {
-  return make_splits(data, {.folds = options.folds, .seed = options.seed + 1});
+  return make_splits(
+      data, {.folds = options.folds + (data.model().serial ? 1 : 0), .seed = options.seed + 1});
 }
 
 /// The mean of two precisions, in the frame of the first. The log-likelihood is concave in the
@@ -26,7 +27,8 @@ AnyFit<Scalar> blend(const AnyFit<Scalar>& a, const AnyFit<Scalar>& b) {
     if (std::none_of(notices.begin(), notices.end(), is_alike)) notices.push_back(notice);
   }
   for (Notice& notice : notices) {
-    if (notice.rows.empty()) notice.cause = "in one half of the blend, " + notice.cause;
+    if (notice.rows.empty() && notice.columns.empty())
+      notice.cause = "in one half of the blend, " + notice.cause;
   }
   return {AnyModel<Scalar>(MatrixCovariance<Scalar>::from_precision(
               MatrixX<Scalar>(gather(precision, a.order(), a.order()) / 2))),
@@ -34,7 +36,8 @@ AnyFit<Scalar> blend(const AnyFit<Scalar>& a, const AnyFit<Scalar>& b) {
           a.scales(),
           a.order(),
           {.rows = a.record().rows, .converged = a.converged() && b.converged()},
-          std::move(notices)};
+          std::move(notices),
+          a.treatment()};
 }
 
 /// Tunes some methods, scores them on the same folds, and ranks them.
@@ -53,9 +56,7 @@ class Contest {
         rows_(data.for_tuning(options)),
         splits_(comparison_splits(rows_, options)) {
     for (const Split& split : splits_)
-      sizes_.push_back(row_sizes(Moments<Scalar>(rows_, {}, true, split.training)
-                                     .frame()
-                                     .observations(rows_.values(), split.held_out)));
+      deviations_.push_back(Moments<Scalar>(rows_, {}, true, split.training).deviations());
   }
 
   std::vector<Row> run(const std::vector<Method>& methods) && {
@@ -121,18 +122,22 @@ class Contest {
                                   : tasks_that_fit<Scalar>(p, 0, 20, options_.memory_limit));
     const std::vector<FoldScore> folds = parallel_map(std::ssize(splits_), [&](Index k) {
       const AnyFit<Scalar> fit = fit_fold(at(splits_, k));
-      const MatrixX<Scalar> whitened =
-          fit.whiten(gather(rows_.values(), at(splits_, k).held_out, index_range(p)));
-      return FoldScore{gaussian_constant(static_cast<double>(fit.log_determinant()), p),
-                       squared_lengths(transposed(whitened)), at(sizes_, k)};
+      return HeldOutRows<Scalar>(rows_, at(splits_, k).held_out,
+                                 {fit.mean(), fit.scales(), fit.order()}, at(deviations_, k))
+          .score(fit.model());
     });
     if (!entrant.row.fit.value().is_positive_definite())
       fail<NotPositiveDefinite>("its fit to all rows is not positive definite");
     const HeldOutLoss loss(folds, p);
+    std::vector<double> weights;
     for (const FoldScore& fold : folds) {
-      for (std::size_t i = 0; i < fold.distances.size(); ++i)
+      for (std::size_t i = 0; i < fold.distances.size(); ++i) {
         entrant.scores.push_back(-loss.of_row(fold, i));
+        weights.push_back(fold.sizes[i].weight);
+      }
     }
+    if (!rows_.model().weights.empty())
+      entrant.scores = as_equally_weighted(entrant.scores, weights);
     entrant.row.log_likelihood = mean_and_error(entrant.scores).first;
   }
 
@@ -177,10 +182,11 @@ class Contest {
   }
 
   /// The mean of a's lead over b in each row, and its standard error.
-  static std::pair<double, double> lead(const Entrant& a, const Entrant& b) {
+  [[nodiscard]] std::pair<double, double> lead(const Entrant& a, const Entrant& b) const {
     std::vector<double> differences = a.scores;
     for (std::size_t k = 0; k < differences.size(); ++k) differences[k] -= b.scores[k];
-    return mean_and_error(differences);
+    const auto [mean, error] = mean_and_error(differences);
+    return {mean, error * std::sqrt(rows_.model().redundancy)};
   }
 
   /// With few rows, the top of many scores is often luck. So plain shrinkage, which has little to
@@ -220,7 +226,7 @@ class Contest {
   bool wide_;
   Dataset<Scalar> rows_;  ///< What the splits divide.
   std::vector<Split> splits_;
-  std::vector<std::vector<RowSize>> sizes_;  ///< Of each split's held-out rows.
+  std::vector<VectorX<Scalar>> deviations_;  ///< Of each split's training rows.
   std::vector<Entrant> entrants_;
 };
 

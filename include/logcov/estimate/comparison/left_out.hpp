@@ -14,9 +14,8 @@ class LeftOut {
   LeftOut(const Dataset<Scalar>& data, const EstimateOptions& options)
       : data_(data), options_(options) {
     const Index p = data.cols();
-    const std::vector<Relation<Scalar>> duplicates =
-        established(near_duplicates(data, static_cast<Scalar>(1e-4)), data, row_notices(data));
-    const std::vector<Index> distinct = free_columns(p, duplicates);
+    const Findings<Scalar> copies = find_duplicates(data, static_cast<Scalar>(1e-4));
+    const std::vector<Index> distinct = free_columns(p, copies.relations);
     const Dataset<Scalar> rest = data.select(distinct);
     const EstimateOptions in_order{.order = options_for_columns(options, p, distinct).order};
     Findings<Scalar> found = screen(rest, Moments<Scalar>(rest, in_order, true));
@@ -26,9 +25,9 @@ class LeftOut {
       for (Index& parent : relation.parents) parent = at(distinct, parent);
     }
     relations_ = std::move(found.relations);
-    for (const Relation<Scalar>& duplicate : duplicates) {
+    notices_.insert(notices_.end(), copies.notices.begin(), copies.notices.end());
+    for (const Relation<Scalar>& duplicate : copies.relations) {
       relations_.push_back(duplicate);
-      notices_.push_back(relation_notice(data, duplicate));
       duplicates_.push_back({duplicate.column, duplicate.parents.front()});
     }
   }
@@ -65,7 +64,7 @@ class LeftOut {
     const auto model =
         MatrixCovariance<Scalar>::from_covariance(extension.covariance(fit.model().covariance()));
     return Access::make<AnyFit<Scalar>>(AnyModel<Scalar>(model), whole.frame(), fit.record(),
-                                        notices, options_.memory_limit);
+                                        notices, treatment_of(data_), options_.memory_limit);
   }
 
   /// A wide fit must not become a dense matrix, and its ridge copes with duplicates. So the

@@ -20,31 +20,46 @@ class Moments {
   /// `wide` moments keep a root of S and never form it.
   Moments(const Dataset<Scalar>& data, const EstimateOptions& options, bool wide,
           const std::vector<Index>& rows = {})
-      : rows_(rows.empty() ? data.rows() : std::ssize(rows)),
-        has_rows_(data.has_rows()),
+      : rows_(data.rows()),
+        size_(rows.empty() ? data.size() : data.model().size_of(rows)),
+        has_rows_(data.has_rows() && data.model().gaps == 0 && data.model().redundancy == 1),
         frame_{Vector::Zero(data.cols()), Vector::Ones(data.cols()),
                options.order.empty() ? index_range(data.cols()) : options.order},
         variances_(Vector::Ones(data.cols())),
         root_{{}, Vector::Zero(data.cols())} {
     for (const Index column : frame_.order) sources_.push_back(data.source(column));
-    if (has_rows_) {
+    if (!data.has_rows()) {
+      take_covariance(data, options.standardize, wide);
+    } else if (data.is_plain()) {
       take_rows(data, rows.empty() ? index_range(rows_) : rows, options.standardize, wide);
     } else {
-      take_covariance(data, options.standardize, wide);
+      take_completion(data, *data.completion(rows), options.standardize, wide);
     }
     if (!wide) covariance_.diagonal() = variances_;
   }
 
+  /// How many rows were used, which bounds the rank.
   [[nodiscard]] Index rows() const { return rows_; }
+
+  /// The effective sample size.
+  [[nodiscard]] double size() const { return size_; }
+
   [[nodiscard]] Index dimension() const { return variances_.size(); }
   [[nodiscard]] bool is_wide() const { return covariance_.size() == 0; }
   [[nodiscard]] const Frame<Scalar>& frame() const { return frame_; }
   [[nodiscard]] const Vector& variances() const { return variances_; }
 
+  /// The standard deviations in the data's units and order.
+  [[nodiscard]] Vector deviations() const {
+    Vector own = frame_.scales;
+    for (Index k = 0; k < dimension(); ++k) own(at(frame_.order, k)) *= std::sqrt(variances_(k));
+    return own;
+  }
+
   /// The caller's column of model variable k.
   [[nodiscard]] Index source(Index k) const { return at(sources_, k); }
 
-  /// Whether the columns of `root()` are the rows of the data, over √(n − 1).
+  /// Whether the columns of `root()` are independent rows, each times the root of its weight.
   [[nodiscard]] bool has_rows() const { return has_rows_; }
 
   /// S of wide moments. The diagonal part holds the columns that are constant in these rows.
@@ -110,6 +125,7 @@ class Moments {
   /// A column that is constant in these rows has its variance in all the data, and no covariances.
   void take_rows(const Dataset<Scalar>& data, const std::vector<Index>& rows, bool standardize,
                  bool wide) {
+    rows_ = std::ssize(rows);
     for (Index k = 0; k < dimension(); ++k) {
       const Index j = at(frame_.order, k);
       const ColumnSummary<Scalar> own = summarize<Scalar>(gather(data.values(), rows, {j}));
@@ -123,6 +139,39 @@ class Moments {
       if (root_.extra(k) > 0) root_.columns.row(k).setZero();
     }
     if (!wide) covariance_ = gram(std::exchange(root_.columns, {}));
+  }
+
+  void take_completion(const Dataset<Scalar>& data, const Completion<Scalar>& done,
+                       bool standardize, bool wide) {
+    rows_ = done.cells.cols();
+    Matrix columns = gather(done.cells, sources_, index_range(rows_));
+    Vector squares = Vector::Zero(dimension());
+    for (Index i = 0; i < rows_; ++i) {
+      columns.col(i) *= static_cast<Scalar>(std::sqrt(at(done.weights, i)));
+      squares += columns.col(i).cwiseAbs2();
+    }
+    const bool has_spread = done.spread.size() > 0;
+    Vector factors(dimension());
+    for (Index k = 0; k < dimension(); ++k) {
+      const Index j = at(frame_.order, k);
+      if (has_spread) squares(k) += done.spread(source(k), source(k));
+      const Scalar deviation = done.units(source(k)) * std::sqrt(squares(k));
+      frame_.mean(j) = done.mean(source(k));
+      set_deviation(k, deviation > 0 ? deviation : data.deviations()(j), standardize);
+      if (deviation == 0) root_.extra(k) = variances_(k);
+      factors(k) = done.units(source(k)) / frame_.scales(j);
+    }
+    if (wide && !has_spread) {
+      root_.columns = factors.asDiagonal() * columns;
+      return;
+    }
+    Matrix S = gram(columns);
+    if (has_spread) S += gather(done.spread, sources_, sources_);
+    if (wide) {
+      root_.columns = factors.asDiagonal() * symmetric_eigen(S).root();
+    } else {
+      covariance_ = rescaled(std::move(S), factors);
+    }
   }
 
   void take_covariance(const Dataset<Scalar>& data, bool standardize, bool wide) {
@@ -140,6 +189,7 @@ class Moments {
   }
 
   Index rows_;
+  double size_;
   bool has_rows_;
   Frame<Scalar> frame_;
   std::vector<Index> sources_;

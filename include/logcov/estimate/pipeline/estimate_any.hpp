@@ -45,6 +45,12 @@ Tuning tune_on_free_columns(const Estimator<Scalar>& estimator, const Dataset<Sc
   return tuning;
 }
 
+/// Whether filling gaps or weighting for tails may take a ridge of its own.
+template <SupportedScalar Scalar>
+bool has_inner_ridge(const Dataset<Scalar>& data) {
+  return data.model().gaps > 0 || data.model().has_heavy_tails();
+}
+
 /// The setting that the options fix, with the rest tuned.
 template <SupportedScalar Scalar>
 Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
@@ -52,11 +58,13 @@ Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
   const auto& [moments, options] = prepared.whole;
   if (!has_open_setting(estimator, options)) {
     const Index free_count = data.cols() - std::ssize(prepared.findings.relations);
-    return {.setting = given_setting(estimator, options, data.rows(), free_count)};
+    return {.setting = given_setting(estimator, options, data.size(), free_count)};
   }
   if (prepared.free && estimator.extend) return tune_on_free_columns(estimator, data, prepared);
+  // A ridge of 0 would ask for other moments, without the ridge inside them.
+  const double least = has_inner_ridge(data) ? 1e-8 : 0;
   return Search<Scalar>(estimator, data, moments, options,
-                        {.least = prepared.free ? least_ridge : 0})
+                        {.least = prepared.free ? least_ridge : least})
       .run();
 }
 
@@ -109,7 +117,7 @@ AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Sc
 template <CovarianceModel Model, EstimatorInputOf<typename Model::Scalar> Data>
 Fit<Model> estimate_as(const Estimator<typename Model::Scalar>& estimator, const Data& X,
                        const EstimateOptions& options) {
-  return typed_fit<Model>(estimate_any(estimator, dataset_of(X), options));
+  return typed_fit<Model>(estimate_any(estimator, dataset_of(X, options), options));
 }
 
 }  // namespace logcov::detail

@@ -12,9 +12,6 @@
 
 namespace logcov::detail {
 
-/// How much work a model is worth: ranking candidates needs less than the final fit.
-enum class Effort { ranking, final };
-
 /// When an iterative estimator stops.
 struct Limits {
   double tolerance;
@@ -136,7 +133,7 @@ bool is_block_threshold_open(const Estimator<Scalar>& estimator, const EstimateO
 
 /// What the options fix for n rows of p variables. A number that they leave open is 0.
 template <SupportedScalar Scalar>
-Setting given_setting(const Estimator<Scalar>& estimator, const EstimateOptions& options, Index n,
+Setting given_setting(const Estimator<Scalar>& estimator, const EstimateOptions& options, double n,
                       Index p, bool collinear = false) {
   Setting setting;
   if (estimator.axis == &Setting::threshold) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/pipeline/estimator.hpp>
 #include <logcov/estimate/screening/findings.hpp>
 #include <memory>
@@ -35,7 +36,8 @@ struct Prepared {
   Prepared(const Dataset<Scalar>& data, const EstimateOptions& options, bool wide,
            const Findings<Scalar>* known = nullptr, const std::vector<Index>& rows = {})
       : whole{{data, options, wide, rows}, options},
-        findings(known ? *known : screen(data, whole.moments)) {
+        findings(known ? *known : screen(data, whole.moments)),
+        treatment(rows.empty() ? treatment_of(data) : RowTreatment{}) {
     if (findings.relations.empty()) return;
     const std::vector<Index> columns = free_columns(data.cols(), findings.relations);
     const EstimateOptions own = options_for_columns(options, data.cols(), columns);
@@ -44,6 +46,7 @@ struct Prepared {
 
   Part whole;
   Findings<Scalar> findings;
+  RowTreatment treatment;  ///< Only of all the rows.
   std::optional<Part> free;
 };
 
@@ -103,7 +106,8 @@ class Fitter {
     FitRecord record{moments().rows(), solution.setting, std::move(curve),
                      solution.convergence.converged, solution.convergence.iterations};
     return Access::make<AnyFit<Scalar>>(solution.model, moments().frame(), std::move(record),
-                                        std::move(notices), options().memory_limit);
+                                        std::move(notices), prepared_.treatment,
+                                        options().memory_limit);
   }
 
  private:

@@ -4,6 +4,7 @@
 #include <logcov/estimate/screening/outlying_cells.hpp>
 #include <logcov/estimate/screening/relation_finder.hpp>
 #include <logcov/estimate/screening/repeated_rows.hpp>
+#include <logcov/estimate/screening/serial_rows.hpp>
 #include <vector>
 
 namespace logcov::detail {
@@ -18,8 +19,9 @@ struct Findings {
 /// What there is to say of the rows and cells.
 template <SupportedScalar Scalar>
 std::vector<Notice> row_notices(const Dataset<Scalar>& data) {
-  std::vector<Notice> notices;
-  for (std::optional<Notice> notice : {outlying_cells_notice(data), repeated_rows_notice(data)}) {
+  std::vector<Notice> notices = data.model().notices;
+  for (std::optional<Notice> notice :
+       {outlying_cells_notice(data), repeated_rows_notice(data), serial_rows_notice(data)}) {
     if (notice) notices.push_back(std::move(*notice));
   }
   return notices;
@@ -42,10 +44,10 @@ std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relation
   return relations;
 }
 
-/// `moments` are of all of `data`.
+/// The relations in plain data, with their notices. `of_rows` are the data's `row_notices`.
 template <SupportedScalar Scalar>
-Findings<Scalar> screen(const Dataset<Scalar>& data, const Moments<Scalar>& moments) {
-  const std::vector<Notice> of_rows = row_notices(data);
+Findings<Scalar> find_relations(const Dataset<Scalar>& data, const Moments<Scalar>& moments,
+                                const std::vector<Notice>& of_rows) {
   // With too few rows, every column is a combination of the others. Duplicates are then only named:
   // the ridge that such data need cannot be steered by them.
   Index distinct_rows = data.rows();
@@ -63,7 +65,39 @@ Findings<Scalar> screen(const Dataset<Scalar>& data, const Moments<Scalar>& mome
       notice.cause += ", and with so few rows the fit shrinks their correlation like any other";
   }
   if (tall) found.relations = named;
+  return found;
+}
+
+/// `moments` are of all of `data`. Relations are sought in the complete rows, without their
+/// weights.
+template <SupportedScalar Scalar>
+Findings<Scalar> screen(const Dataset<Scalar>& data, const Moments<Scalar>& moments) {
+  const std::vector<Notice> of_rows = row_notices(data);
+  Findings<Scalar> found;
+  if (data.is_plain()) {
+    found = find_relations(data, moments, of_rows);
+  } else if (const std::optional<Dataset<Scalar>> rows = data.complete_rows()) {
+    const Moments<Scalar> own(*rows, {.order = moments.frame().order}, true);
+    found = find_relations(*rows, own, row_notices(*rows));
+    for (Relation<Scalar>& relation : found.relations)
+      change_units(relation, rows->deviations(), moments.deviations());
+  }
   found.notices.insert(found.notices.end(), of_rows.begin(), of_rows.end());
+  return found;
+}
+
+/// Each column whose correlation with an earlier one is within `slack` of ±1 in the complete rows.
+template <SupportedScalar Scalar>
+Findings<Scalar> find_duplicates(const Dataset<Scalar>& data, Scalar slack) {
+  const std::optional<Dataset<Scalar>> rows = data.complete_rows();
+  if (!rows) return {};
+  Findings<Scalar> found{established(near_duplicates(*rows, slack), *rows, row_notices(*rows))};
+  for (const Relation<Scalar>& relation : found.relations)
+    found.notices.push_back(relation_notice(*rows, relation));
+  if (data.is_plain() || found.relations.empty()) return found;
+  const VectorX<Scalar> deviations = Moments<Scalar>(data, {}, true).deviations();
+  for (Relation<Scalar>& relation : found.relations)
+    change_units(relation, rows->deviations(), deviations);
   return found;
 }
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <logcov/estimate/data/dataset.hpp>
+#include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/notice.hpp>
 #include <optional>
 #include <vector>
@@ -26,20 +26,24 @@ inline double outlying_limit(Index n, Index p) {
 /// A quick test that most columns pass. The cells that count below would give a kurtosis above
 /// 4, or lie far out by the ordinary standard deviation too.
 template <SupportedScalar Scalar>
-bool has_light_tails(const Dataset<Scalar>& data, Index column) {
-  Eigen::ArrayX<Scalar> squares = data.values().col(column).array() / data.deviations()(column);
+bool has_light_tails(const VectorX<Scalar>& cells, Scalar deviation) {
+  Eigen::ArrayX<Scalar> squares = cells.array() / deviation;
   squares = (squares - squares.mean()).square();
   return squares.square().mean() < 4 && squares.maxCoeff() < 64;
 }
 
 /// The cells of one column that lie far beyond its central nine tenths. They count if together they
-/// hold a noticeable part of its variance, or if they are absurdly far out.
+/// hold a noticeable part of its variance, or if they are absurdly far out. A row that
+/// keeps only a share of its weight counts as that much nearer.
 template <SupportedScalar Scalar>
-std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data, Index column) {
-  if (has_light_tails(data, column)) return {};
-  const Index n = data.rows();
-  const Scalar* const cells = &data.values()(0, column);
-  std::vector<Scalar> sizes(cells, cells + n);
+std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data,
+                                            const std::vector<Index>& used,
+                                            const std::vector<double>& shares, Index column) {
+  constexpr Index least_rows = 8;
+  const VectorX<Scalar> cells = observed_cells(data.values(), used, column);
+  const Index n = cells.size();
+  if (n < least_rows || has_light_tails(cells, data.deviations()(column))) return {};
+  std::vector<Scalar> sizes(cells.data(), cells.data() + n);
   std::nth_element(sizes.begin(), sizes.begin() + n / 2, sizes.end());
   const Scalar median = at(sizes, n / 2);
   const auto size_of = [&](Scalar cell) { return std::abs(cell - median); };
@@ -64,12 +68,15 @@ std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data, Index c
   std::vector<OutlyingCell> far;
   double far_squares = 0;
   double farthest = 0;
-  for (Index i = 0; i < n; ++i) {
-    const auto edges_out = static_cast<double>(size_of(cells[i]) / edge);
-    if (edges_out < 3 || edges_out < limit * unit) continue;
-    far.push_back({i, data.source(column), edges_out / unit});
-    far_squares += std::pow(static_cast<double>(size_of(cells[i]) / data.deviations()(column)), 2);
-    farthest = std::max(farthest, edges_out / unit);
+  for (const Index row : used) {
+    const Scalar size = size_of(data.values()(row, column));
+    const auto edges_out = static_cast<double>(size / edge);
+    const double felt = edges_out * std::sqrt(at(shares, row));
+    if (!(felt >= 3 && felt >= limit * unit)) continue;
+    far.push_back({row, data.source(column), edges_out / unit});
+    far_squares +=
+        at(shares, row) * std::pow(static_cast<double>(size / data.deviations()(column)), 2);
+    farthest = std::max(farthest, felt / unit);
   }
   if (far_squares < 0.2 * static_cast<double>(n) && farthest < 20) far.clear();
   return far;
@@ -77,11 +84,14 @@ std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data, Index c
 
 template <SupportedScalar Scalar>
 std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
-  constexpr Index least_rows = 8;
-  if (!data.has_rows() || data.rows() < least_rows) return {};
+  if (!data.has_rows()) return {};
+  const std::vector<Index> used = data.used_rows();
+  std::vector<double> shares = final_weights(data);
+  shares.resize(to_size(data.rows()), 1);
+  for (double& share : shares) share = std::min(share, 1.0);
   std::vector<OutlyingCell> cells;
   for (const auto& own :
-       parallel_map(data.cols(), [&data](Index j) { return outlying_cells_of(data, j); }))
+       parallel_map(data.cols(), [&](Index j) { return outlying_cells_of(data, used, shares, j); }))
     cells.insert(cells.end(), own.begin(), own.end());
   if (cells.empty()) return {};
   Eigen::VectorXd nearness(std::ssize(cells));

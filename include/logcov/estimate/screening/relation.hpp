@@ -16,6 +16,17 @@ struct Relation {
   Scalar unseen = 0;             ///< The share that they might leave without these rows showing it.
 };
 
+/// Takes the coefficients from one set of standard deviations to another.
+template <SupportedScalar Scalar>
+void change_units(Relation<Scalar>& relation, const VectorX<Scalar>& from,
+                  const VectorX<Scalar>& to) {
+  for (Index k = 0; k < relation.coefficients.size(); ++k) {
+    const Index parent = at(relation.parents, k);
+    relation.coefficients(k) *=
+        (from(relation.column) / to(relation.column)) * (to(parent) / from(parent));
+  }
+}
+
 /// The columns, of p, that no relation explains.
 template <SupportedScalar Scalar>
 std::vector<Index> free_columns(Index p, const std::vector<Relation<Scalar>>& relations) {

@@ -8,17 +8,19 @@
 
 namespace logcov::detail {
 
-/// The rows, numbered so that copies of one share a number.
+/// The rows that are used, numbered so that copies of one share a number.
 struct RowGroups {
   Index count;
-  std::vector<Index> of_row;
+  std::vector<Index> rows;
+  std::vector<Index> of_row;  ///< For each of `rows`.
 };
 
 /// In how many cells two rows differ, counted up to `most`.
 template <SupportedScalar Scalar>
 Index differing_cells(const MatrixX<Scalar>& X, Index a, Index b, Index most) {
   Index count = 0;
-  for (Index j = 0; j < X.cols() && count < most; ++j) count += X(a, j) == X(b, j) ? 0 : 1;
+  for (Index j = 0; j < X.cols() && count < most; ++j)
+    count += X(a, j) == X(b, j) || (std::isnan(X(a, j)) && std::isnan(X(b, j))) ? 0 : 1;
   return count;
 }
 
@@ -32,12 +34,13 @@ RowGroups repeated_rows(const Dataset<Scalar>& data) {
   constexpr Index least_columns = 10;
   constexpr Index least_groups = 6;
   const MatrixX<Scalar>& X = data.values();
-  RowGroups apart{X.rows(), index_range(X.rows())};
+  const std::vector<Index> rows = data.used_rows();
+  RowGroups apart{std::ssize(rows), rows, index_range(std::ssize(rows))};
   if (X.cols() < least_columns) return apart;
 
   std::vector<Index> distinct;
   std::vector<Index> of_row;
-  for (Index row = 0; row < X.rows(); ++row) {
+  for (const Index row : rows) {
     const auto own = std::find_if(distinct.begin(), distinct.end(), [&](Index other) {
       return differing_cells(X, row, other, 1) == 0;
     });
@@ -46,7 +49,7 @@ RowGroups repeated_rows(const Dataset<Scalar>& data) {
     if (std::ssize(distinct) > 3 * X.cols()) return apart;
   }
   const Index count = std::ssize(distinct);
-  if (count < least_groups || count == X.rows()) return apart;
+  if (count < least_groups || count == apart.count) return apart;
 
   const Index far = std::max<Index>(X.cols() / 3, 6);
   const auto has_near_tie = [&](Index row) {
@@ -55,23 +58,23 @@ RowGroups repeated_rows(const Dataset<Scalar>& data) {
     });
   };
   if (4 * std::count_if(distinct.begin(), distinct.end(), has_near_tie) > count) return apart;
-  return {count, of_row};
+  return {count, rows, of_row};
 }
 
 template <SupportedScalar Scalar>
 std::optional<Notice> repeated_rows_notice(const Dataset<Scalar>& data) {
   if (!data.has_rows()) return {};
   const RowGroups groups = repeated_rows(data);
-  if (groups.count == data.rows()) return {};
+  if (groups.count == std::ssize(groups.rows)) return {};
   Notice notice{
       NoticeKind::repeated_rows, {}, "drop the copies, unless they are separate observations"};
   std::vector<bool> seen(to_size(groups.count));
-  for (Index row = 0; row < data.rows(); ++row) {
-    if (at(seen, at(groups.of_row, row))) notice.rows.push_back(row);
-    at(seen, at(groups.of_row, row)) = true;
+  for (std::size_t i = 0; i < groups.rows.size(); ++i) {
+    if (at(seen, groups.of_row[i])) notice.rows.push_back(groups.rows[i]);
+    at(seen, groups.of_row[i]) = true;
   }
   const auto row_name = [&](Index k) { return data.names().row(at(notice.rows, k)); };
-  notice.cause = concatenate("only ", groups.count, " of the ", data.rows(),
+  notice.cause = concatenate("only ", groups.count, " of the ", groups.rows.size(),
                              " rows are distinct, and these repeat earlier ones: ",
                              in_words(std::ssize(notice.rows), 4, row_name));
   return notice;

@@ -55,7 +55,7 @@ class Extension {
   /// or be explained by an earlier one.
   Extension(const Frame<Scalar>& part, const Moments<Scalar>& whole,
             const std::vector<Relation<Scalar>>& relations)
-      : chance_(std::sqrt(2 / static_cast<Scalar>(whole.rows()))),
+      : chance_(std::sqrt(2 / static_cast<Scalar>(whole.size()))),
         deviations_(whole.variances().cwiseSqrt()),
         factors_(std::ssize(part.order)) {
     const std::vector<Index> places = inverse_permutation(whole.frame().order);

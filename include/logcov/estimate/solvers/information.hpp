@@ -28,7 +28,7 @@ MatrixX<Scalar> expected_information(const Factorization<Scalar>& model,
 /// The roots of the diagonal of the inverse of n rows' expected information, 0 where θ is fixed.
 template <SupportedScalar Scalar>
 VectorX<Scalar> asymptotic_errors(const Factorization<Scalar>& model,
-                                  const std::vector<Index>& free, Index n) {
+                                  const std::vector<Index>& free, double n) {
   const auto [factor, failed] = try_cholesky(expected_information(model, free));
   if (failed >= 0) {
     fail<NotPositiveDefinite>("parameter ", at(free, failed),

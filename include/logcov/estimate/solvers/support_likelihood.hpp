@@ -58,7 +58,7 @@ class SupportLikelihood {
   SupportLikelihood(const ScaleRoutines<Scalar>& scale, const Moments<Scalar>& moments,
                     const std::vector<Edge>& support, const EstimateOptions& options)
       : limits_{options.tolerance, options.max_iterations},
-        rows_(static_cast<double>(moments.rows())),
+        rows_(moments.size()),
         S_(moments.covariance() * static_cast<Scalar>((rows_ - 1) / rows_)),
         saturated_(moments.rows() > moments.dimension() ? factor_of(S_) : std::nullopt),
         pilot_(saturated_ ? Root<Scalar>{*saturated_, {}, true} : moments.pilot_root(1)),

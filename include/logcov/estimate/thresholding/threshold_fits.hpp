@@ -61,7 +61,7 @@ class ThresholdFits {
     const bool collinear =
         prepared.free || moments.is_wide() ||
         (moments.rows() > moments.dimension() && try_cholesky(moments.covariance()).failed >= 0);
-    return default_ridge(moments.rows(), moments.dimension(), RowsUsed::all, collinear);
+    return default_ridge(moments.size(), moments.dimension(), RowsUsed::all, collinear);
   }
 
   std::shared_ptr<const Fitter<Scalar>> fitter_;

@@ -66,7 +66,7 @@ class CrossValidation {
     } catch (const NotPositiveDefinite&) {
       if (options_.tuning != TuningRule::spectral || options_.ridge != 0.0) throw;
       return estimator_.path(
-          {moments, default_ridge(moments.rows(), moments.dimension(), RowsUsed::all, true), keep},
+          {moments, default_ridge(moments.size(), moments.dimension(), RowsUsed::all, true), keep},
           options_);
     }
   }

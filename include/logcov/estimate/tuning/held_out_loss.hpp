@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 #include <logcov/estimate/fit.hpp>
+#include <logcov/support/weights.hpp>
 #include <numbers>
 #include <vector>
 
@@ -13,6 +14,8 @@ namespace logcov::detail {
 struct RowSize {
   double squares = 1;  ///< The sum of its standardized cells' squares.
   bool has_outlying_cell = false;
+  double weight = 1;
+  double gaps = 0;
 };
 
 /// How a model did on one fold's held-out rows.
@@ -23,6 +26,9 @@ struct FoldScore {
   std::vector<RowSize> sizes{};     ///< Of the same rows.
   Index pooled_rows = 0;            ///< Ordinary rows, of which only the sum of distances is known.
   double pooled_distances = 0;
+  /// If there are gaps: what they add to each single row's log-determinant.
+  std::vector<double> offsets{};
+  double degrees = infinity<double>;  ///< Of the model's tails.
 };
 
 /// The shared part of a Gaussian's loss for each variable.
@@ -37,6 +43,9 @@ inline double gaussian_constant(double log_determinant, Index p) {
 /// have just the Gaussian loss. Two guards keep it from excusing a bad model. If over a tenth of
 /// the rows are far without an outlying cell, the tail moves out with them. And a model pays in
 /// full for making a row many times as far as its cells are, as a nearly singular one does.
+///
+/// A model with heavy tails has just its own likelihood. With gaps it is that of the observed
+/// cells, for each of those.
 class HeldOutLoss {
  public:
   /// From one model's scores on all the folds.
@@ -45,13 +54,20 @@ class HeldOutLoss {
     std::vector<double> with_outlying_cells;
     Index pooled_rows = 0;
     double pooled_distances = 0;
+    double cells = 0;
+    double gaps = 0;
     for (const FoldScore& fold : folds) {
-      for (std::size_t i = 0; i < fold.distances.size(); ++i)
-        (fold.sizes[i].has_outlying_cell ? with_outlying_cells : distances)
-            .push_back(fold.distances[i]);
+      for (std::size_t i = 0; i < fold.distances.size(); ++i) {
+        const RowSize& size = fold.sizes[i];
+        (size.has_outlying_cell ? with_outlying_cells : distances)
+            .push_back(fold.distances[i] + size.gaps);
+        cells += size.weight * p_;
+        gaps += size.weight * size.gaps;
+      }
       pooled_rows += fold.pooled_rows;
       pooled_distances += fold.pooled_distances;
     }
+    if (gaps > 0) observed_share_ = 1 - gaps / cells;
     // What most rows have is not outlying.
     if (std::ssize(with_outlying_cells) > std::ssize(distances) + pooled_rows)
       distances.insert(distances.end(), with_outlying_cells.begin(), with_outlying_cells.end());
@@ -77,34 +93,54 @@ class HeldOutLoss {
 
   /// Of a fold's i-th single row.
   [[nodiscard]] double of_row(const FoldScore& fold, std::size_t i) const {
-    double distance = fold.distances[i];
-    // Rows that are far only jointly recur in heavy-tailed data, so they get less benefit.
-    const bool only_jointly = !fold.sizes[i].has_outlying_cell;
-    const double start = only_jointly ? 3 * tail_start_ : tail_start_;
-    const double most_amplification = only_jointly ? 10 : 100;
-    if (distance > start) {
-      const double weight = p_ + 4;
-      const double excess =
-          std::max(distance / fold.sizes[i].squares / most_amplification - 1, 0.0);
-      distance =
-          std::min(distance, start + weight * (std::log1p((distance - start) / weight) + excess));
-    }
-    return fold.shared + distance / (2 * p_);
+    const RowSize& size = fold.sizes[i];
+    const double log_two_pi = std::log(2 * std::numbers::pi);
+    // A gap counts as an ordinary cell where the tail begins, and for nothing else.
+    const double own =
+        std::isinf(fold.degrees)
+            ? discounted(fold.distances[i] + size.gaps, size) - size.gaps * (1 + log_two_pi)
+            : -2 * student_log_density(fold.distances[i], p_ - size.gaps, fold.degrees) -
+                  p_ * log_two_pi;
+    const double offset = fold.offsets.empty() ? 0 : fold.offsets[i];
+    return (fold.shared + (own + offset) / (2 * p_)) / observed_share_;
   }
 
-  /// The mean over a fold's rows.
-  [[nodiscard]] double of_fold(const FoldScore& fold) const {
-    const Index rows = std::ssize(fold.distances) + fold.pooled_rows;
-    if (rows == 0) return fold.shared;
-    double sum =
-        static_cast<double>(fold.pooled_rows) * fold.shared + fold.pooled_distances / (2 * p_);
-    for (std::size_t i = 0; i < fold.distances.size(); ++i) sum += of_row(fold, i);
-    return sum / static_cast<double>(rows);
+  /// The mean over each fold's rows. With unequal weights, each is moved so that the plain mean of
+  /// the folds is the weighted one.
+  [[nodiscard]] std::vector<double> of_folds(const std::vector<FoldScore>& folds) const {
+    std::vector<double> losses;
+    std::vector<double> weights;
+    bool weighted = false;
+    for (const FoldScore& fold : folds) {
+      auto weight = static_cast<double>(fold.pooled_rows);
+      double sum = weight > 0 ? weight * fold.shared + fold.pooled_distances / (2 * p_) : 0;
+      for (std::size_t i = 0; i < fold.distances.size(); ++i) {
+        sum += fold.sizes[i].weight * of_row(fold, i);
+        weight += fold.sizes[i].weight;
+        weighted = weighted || fold.sizes[i].weight != 1;
+      }
+      losses.push_back(weight > 0 ? sum / weight : fold.shared);
+      weights.push_back(weight);
+    }
+    return weighted ? as_equally_weighted(losses, weights) : losses;
   }
 
  private:
+  [[nodiscard]] double discounted(double distance, const RowSize& size) const {
+    // Rows that are far only jointly recur in heavy-tailed data, so they get less benefit.
+    const bool only_jointly = !size.has_outlying_cell;
+    const double start = only_jointly ? 3 * tail_start_ : tail_start_;
+    const double most_amplification = only_jointly ? 10 : 100;
+    if (!(distance > start)) return distance;
+    const double weight = p_ + 4;
+    const double excess =
+        std::max(distance / (size.squares + size.gaps) / most_amplification - 1, 0.0);
+    return std::min(distance, start + weight * (std::log1p((distance - start) / weight) + excess));
+  }
+
   double p_;
   double tail_start_;
+  double observed_share_ = 1;
 };
 
 /// The squared length of each column, capped where it would overflow.
@@ -114,16 +150,6 @@ std::vector<double> squared_lengths(const MatrixX<Scalar>& columns) {
   for (Index k = 0; k < columns.cols(); ++k)
     at(lengths, k) = std::min(static_cast<double>(columns.col(k).squaredNorm()), 1e300);
   return lengths;
-}
-
-/// Of held-out rows that are given as standardized columns.
-template <SupportedScalar Scalar>
-std::vector<RowSize> row_sizes(const MatrixX<Scalar>& columns) {
-  constexpr Scalar outlying = 6;
-  std::vector<RowSize> sizes;
-  for (const double squares : squared_lengths(columns))
-    sizes.push_back({squares, columns.col(std::ssize(sizes)).cwiseAbs().maxCoeff() > outlying});
-  return sizes;
 }
 
 /// The mean of `values` and its standard error; both infinite if a value is.

@@ -42,7 +42,7 @@ class Search {
 
   Tuning run() && {
     report(options_, 0);
-    tuning_.setting = given_setting(estimator_, options_, whole_.rows(), whole_.dimension());
+    tuning_.setting = given_setting(estimator_, options_, whole_.size(), whole_.dimension());
     if (is_ridge_open(estimator_, options_) && estimator_.axis != &Setting::ridge) {
       search_ridges();
     } else if (is_axis_open(estimator_, options_)) {
@@ -78,8 +78,8 @@ class Search {
   void search_ridges() {
     const Line line = coarse_ridges(bounds_, tuning_.setting);
     const Moments<Scalar>& training = validation_.folds().front().training();
-    const double guess = std::min(
-        static_cast<double>(training.dimension()) / static_cast<double>(2 * training.rows()), 1.0);
+    const double guess =
+        std::min(static_cast<double>(training.dimension()) / (2 * training.size()), 1.0);
     Index start = std::ssize(line.settings) - 1;
     while (start > 0 && at(line.settings, start).ridge < guess) --start;
 
@@ -191,16 +191,14 @@ class Search {
   TuningPoint judge(const Setting& setting, const std::vector<FoldScore>& scores) {
     const HeldOutLoss loss(scores, whole_.dimension());
     Trial& trial = trials_.emplace_back(Trial{setting, {}});
-    std::vector<double> losses;
-    for (std::size_t k = 0; k < scores.size(); ++k) {
-      losses.push_back(loss.of_fold(scores[k]));
+    for (std::size_t k = 0; k < scores.size() && std::isinf(scores[k].degrees); ++k) {
       for (std::size_t i = 0; i < scores[k].distances.size(); ++i) {
         const double distance = scores[k].distances[i];
         if (distance > 4 * loss.tail_start())
           trial.far_rows.push_back({validation_.folds()[k].single_rows()[i], std::sqrt(distance)});
       }
     }
-    return tuning_point(setting, losses);
+    return tuning_point(setting, loss.of_folds(scores));
   }
 
   /// All that was tried, place by place.

@@ -18,6 +18,14 @@ struct Spectrum {
   [[nodiscard]] MatrixX<Scalar> with_values(const VectorX<Scalar>& others) const {
     return symmetric_product<Scalar>(vectors * others.asDiagonal(), vectors);
   }
+
+  /// A square matrix whose Gram matrix is A. Negative eigenvalues count as 0.
+  [[nodiscard]] MatrixX<Scalar> root() const {
+    MatrixX<Scalar> scaled = vectors;
+    for (Index k = 0; k < values.size(); ++k)
+      scaled.col(k) *= std::sqrt(std::max<Scalar>(values(k), 0));
+    return scaled;
+  }
 };
 
 template <SupportedScalar Scalar>

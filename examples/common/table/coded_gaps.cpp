@@ -1,0 +1,125 @@
+#include "common/table/coded_gaps.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+
+#include "common/failure.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+namespace {
+
+/// A column's few lowest distinct values, with their counts.
+class Lowest {
+ public:
+  struct Entry {
+    double value;
+    std::size_t count;
+  };
+
+  void add(double value) {
+    if (!(value <= limit_)) return;
+    const auto place = std::find_if(entries_.begin(), entries_.end(),
+                                    [value](const Entry& entry) { return entry.value >= value; });
+    if (place != entries_.end() && place->value == value) {
+      ++place->count;
+      return;
+    }
+    entries_.insert(place, {value, 1});
+    if (entries_.size() > most) entries_.pop_back();
+    if (entries_.size() == most) limit_ = entries_.back().value;
+  }
+
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
+
+ private:
+  static constexpr std::size_t most = 7;
+  double limit_ = HUGE_VAL;
+  std::vector<Entry> entries_;
+};
+
+/// How many digits a value has if it looks like a code, as 9, −99.99, 997 and −8888 do. Otherwise
+/// 0.
+std::size_t code_digits(double value) {
+  std::string digits = exact(std::abs(value));
+  digits.erase(std::min(digits.size(), digits.find('e')));
+  std::erase(digits, '.');
+  const bool repeats =
+      digits.find_first_not_of(digits[0]) >= digits.size() - 1 && digits.back() >= '7';
+  return std::abs(value) >= 7 && digits[0] >= '7' && repeats ? digits.size() : 0;
+}
+
+/// How many of a column's lowest values stand apart from the rest. `high` holds its highest,
+/// negated.
+std::size_t count_apart(const std::vector<Lowest::Entry>& low,
+                        const std::vector<Lowest::Entry>& high, bool is_low_end) {
+  constexpr std::size_t most_codes = 4;
+  const auto top = std::find_if(high.begin(), high.end(), [](const Lowest::Entry& entry) {
+    return code_digits(entry.value) < 2;
+  });
+  if (top == high.end()) return 0;
+  std::size_t apart = 0;
+  bool all_look_like_codes = true;
+  bool all_recur = true;
+  for (std::size_t k = 0; k < most_codes && k + 2 < low.size(); ++k) {
+    const auto [value, count] = low[k];
+    const double gap = low[k + 1].value - value;
+    const double range = -top->value - low[k + 1].value;
+    const std::size_t digits = code_digits(value);
+    all_look_like_codes = all_look_like_codes && digits > 0;
+    all_recur = all_recur && (digits > 0 || count >= 3);
+    const bool is_only_negative = is_low_end && value < 0 && low[k + 1].value >= 0 && count >= 2;
+    const bool is_apart =
+        (all_look_like_codes &&
+         (gap >= range || is_only_negative || (digits >= 2 && count >= 2 && 3 * gap >= range))) ||
+        (all_recur && k + 3 < low.size() &&
+         (gap >= 1.5 * range || (is_only_negative && gap > 3 && 4 * gap >= range)));
+    if (range > 0 && is_apart) apart = k + 1;
+  }
+  return apart;
+}
+
+}  // namespace
+
+std::vector<std::string> suspected_codes(const Table& table) {
+  constexpr std::size_t least_rows = 8;
+  constexpr std::size_t most_notices = 5;
+  const std::size_t p = table.names.size();
+  if (table.rows() < least_rows) return {};
+  std::vector<Lowest> lows(p);
+  std::vector<Lowest> highs(p);
+  for (std::size_t first = 0; first < table.values.size(); first += p) {
+    for (std::size_t j = 0; j < p; ++j) {
+      lows[j].add(table.values[first + j]);
+      highs[j].add(-table.values[first + j]);
+    }
+  }
+  struct Suspect {
+    std::size_t count = 0;
+    std::vector<std::string> columns;
+  };
+  std::map<double, Suspect> suspects;
+  for (std::size_t j = 0; j < p; ++j) {
+    for (const bool is_low : {true, false}) {
+      const std::vector<Lowest::Entry>& own = (is_low ? lows : highs)[j].entries();
+      const std::size_t apart = count_apart(own, (is_low ? highs : lows)[j].entries(), is_low);
+      for (std::size_t k = 0; k < apart; ++k) {
+        Suspect& suspect = suspects[(is_low ? own[k].value : -own[k].value) + 0.0];
+        suspect.count += own[k].count;
+        suspect.columns.push_back(table.names[j]);
+      }
+    }
+  }
+  std::vector<std::string> notices;
+  for (const auto& [value, suspect] : suspects) {
+    if (suspect.count < 2 || notices.size() == most_notices) continue;
+    notices.push_back(concatenate(
+        exact(value), " stands ", suspect.count, " times in ", listed(suspect.columns),
+        ", far from the other values, and is read as data: if it marks a gap, give --na ",
+        exact(value), " --missing em"));
+  }
+  return notices;
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,53 @@
+#include "common/table/grid.hpp"
+
+#include <cmath>
+
+#include "common/failure.hpp"
+#include "common/table/cells.hpp"
+#include "common/table/words.hpp"
+
+namespace logcov::app {
+
+double Profile::add(std::string_view text, std::size_t line, char decimal) {
+  if (is_missing(text)) return NAN;
+  const std::optional<double> by_point = parse_number(text, '.');
+  const bool settled = by_point && point.line > 0 && decimal == '.';
+  const std::optional<double> by_comma = settled ? by_point : parse_number(text, ',');
+  if (!by_point && !by_comma) {
+    ++words;
+    return HUGE_VAL;
+  }
+  if (by_point != by_comma) (!by_comma ? point : (!by_point ? comma : ambiguous)).note(line, text);
+  if (text.starts_with('(')) bracketed.note(line, text);
+  const double value = by_point ? *by_point : *by_comma;
+  whole = whole && value == std::floor(value);
+  counting = counting && (numbers == 0 || value == last + 1);
+  last = value;
+  ++numbers;
+  return (decimal == '.' ? by_point : by_comma).value_or(HUGE_VAL);
+}
+
+Grid read_grid(const Layout& layout, char decimal) {
+  Grid grid;
+  grid.profiles.resize(layout.width);
+  RecordReader reader = layout.start;
+  for (Record record; layout.next_row(reader, record, &grid.remarks);) {
+    // Ragged rows could claim any amount of memory.
+    if (grid.values.size() > 4 * reader.size() + 64)
+      refuse("most of the table's cells are absent: check the file");
+    std::string_view& word = grid.words.emplace_back();
+    for (std::size_t j = 0; j < layout.width; ++j) {
+      const std::string_view text = record.fields[j].text;
+      if (!std::isinf(grid.values.emplace_back(grid.profiles[j].add(text, record.line, decimal))))
+        continue;
+      // Only the first columns hold labels.
+      if (word.empty() || (j < 4 && summary_named(text) != Summary::none)) word = text;
+    }
+    grid.lines.push_back(record.line);
+    grid.first_cells.push_back(record.fields[0].text);
+  }
+  if (grid.lines.empty()) refuse("the table has no rows: check the file");
+  return grid;
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,75 @@
+#include "common/table/remarks.hpp"
+
+#include <algorithm>
+
+#include "common/table/cells.hpp"
+
+namespace logcov::app {
+
+bool starts_with_hash(const Record& record) {
+  const Field& first = record.fields[0];
+  return !first.quoted && first.text.starts_with('#') && !is_missing(first.text);
+}
+
+bool is_rule(const Record& record) {
+  if (record.fields[0].text.starts_with("```") || record.fields[0].text.starts_with("~~~"))
+    return true;
+  bool has_stroke = false;
+  for (const Field& field : record.fields) {
+    if (field.text.find_first_not_of("-=_:+|* ") != std::string_view::npos) return false;
+    has_stroke = has_stroke || field.text.size() >= 3;
+  }
+  return has_stroke;
+}
+
+bool is_comment(const Record& record, std::size_t width) {
+  if (is_rule(record)) return true;
+  if (!starts_with_hash(record)) return false;
+  const std::string_view first = record.fields[0].text;
+  return first.starts_with("# ") || record.width() != width ||
+         (record.count_numbers() == 0 && !first.ends_with('!') && !first.ends_with('?'));
+}
+
+bool is_prose(std::string_view text) {
+  if (!is_word(text)) return false;
+  for (const std::string_view mark : {"*", "†", "‡", "©", "(", "[", "¹", "²", "³"}) {
+    if (text.starts_with(mark)) return true;
+  }
+  const auto spaces = std::count(text.begin(), text.end(), ' ');
+  return spaces >= 3 || text.ends_with(':') || text.find(": ") != std::string_view::npos ||
+         (spaces > 0 && text.ends_with('.'));
+}
+
+bool is_remark(const Record& record, const std::vector<bool>& numeric, char separator,
+               bool is_last) {
+  std::size_t numbers = 0;
+  std::size_t gaps = 0;
+  std::size_t stray_words = 0;  // where a row would have a number, or nothing
+  bool has_prose = false;
+  for (std::size_t j = 0; j < record.width(); ++j) {
+    const std::string_view text = record.fields[j].text;
+    if (text.empty()) continue;
+    if (is_missing(text)) {
+      ++gaps;
+    } else if (is_number(text)) {
+      ++numbers;
+    } else {
+      stray_words += j >= numeric.size() || numeric[j] ? 1U : 0U;
+      has_prose = has_prose || is_prose(text);
+    }
+  }
+  const bool has_shape = record.fields.size() >= numeric.size() && record.width() <= numeric.size();
+  if (numbers + gaps == 0) {
+    if (!has_shape || (has_prose && (record.width() == 1 || stray_words > 0))) return true;
+    // Otherwise it may be a row whose values are all missing.
+    return is_last &&
+           (stray_words > 0 || (record.width() == 1 && !has_digit(record.fields[0].text)));
+  }
+  // A footnote may hold a year, or begin with its number.
+  const bool is_mostly_words = stray_words + (is_last || has_prose ? 1 : 0) > numbers + gaps;
+  if (!has_shape) return is_mostly_words || (numbers == 1 && is_prose(record.fields[0].text));
+  const bool is_padded = record.width() < numeric.size();
+  return is_last && is_mostly_words && has_prose && (is_padded || separator == ' ');
+}
+
+}  // namespace logcov::app

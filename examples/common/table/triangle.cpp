@@ -1,0 +1,150 @@
+#include "common/table/triangle.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "common/failure.hpp"
+#include "common/table/cells.hpp"
+#include "common/table/remarks.hpp"
+
+namespace logcov::app {
+namespace {
+
+/// A record as the words that it begins with, and the numbers after them.
+struct MatrixRow {
+  std::size_t line;
+  std::vector<std::string> words{};
+  std::vector<double> numbers{};
+  bool is_regular = true;  ///< Nothing else follows.
+
+  [[nodiscard]] bool has(std::size_t count) const { return is_regular && numbers.size() == count; }
+};
+
+MatrixRow matrix_row(const Record& record, char decimal) {
+  MatrixRow row{record.line};
+  for (std::size_t j = 0; j < record.width(); ++j) {
+    const std::string_view text = record.fields[j].text;
+    const std::optional<double> value = parse_number(text, decimal);
+    if (value && std::isfinite(*value)) {
+      row.numbers.push_back(*value);
+    } else if (!row.numbers.empty() || (j > 0 && is_missing(text))) {
+      row.is_regular = false;
+    } else if (!text.empty()) {
+      row.words.push_back(record.fields[j].name());
+    }
+  }
+  return row;
+}
+
+/// Of "120", "n = 120" or "Sample size: 120".
+std::optional<long long> sample_size_in(const MatrixRow& row) {
+  std::string text;
+  for (const std::string& word : row.words) text += lower_case(word);
+  if (row.has(1) && row.numbers[0] >= 2 && row.numbers[0] < 1e15 &&
+      row.numbers[0] == std::floor(row.numbers[0])) {
+    text += std::to_string(static_cast<long long>(row.numbers[0]));
+  } else if (!row.has(0)) {
+    return {};
+  }
+  std::erase_if(text, [](char letter) {
+    return letter == ' ' || letter == '=' || letter == ':' || letter == '#';
+  });
+  const std::size_t digits = text.find_last_not_of("0123456789") + 1;
+  if (digits == text.size() || text.size() - digits > 15) return {};
+  for (const std::string_view name : {"", "n", "nobs", "samplesize", "observations", "cases"}) {
+    if (std::string_view(text).substr(0, digits) == name) return std::stoll(text.substr(digits));
+  }
+  return {};
+}
+
+/// The records, as far as they can belong to such a matrix and the lines around it. It gives up
+/// early on an ordinary table.
+std::vector<MatrixRow> matrix_rows(std::string_view text, char separator, char decimal,
+                                   const ReadOptions& options) {
+  constexpr std::size_t spare = 20;
+  std::vector<MatrixRow> rows;
+  RecordReader reader(text, separator, options);
+  bool has_single = false;
+  for (Record record; reader.next(record);) {
+    if (is_rule(record)) continue;
+    const MatrixRow& row = rows.emplace_back(matrix_row(record, decimal));
+    has_single = has_single || row.has(1) || sample_size_in(row);
+    if (!has_single && (rows.size() > spare || row.numbers.size() > 3)) return {};
+    if (!row.numbers.empty() && rows.size() > row.numbers.size() + 2 * spare) return {};
+  }
+  return rows;
+}
+
+/// The matrix in the last rows that have numbers, with what stands above it.
+std::optional<Table> matrix_in(const std::vector<MatrixRow>& rows, bool is_expected) {
+  std::size_t end = rows.size();
+  while (end > 0 && (rows[end - 1].numbers.size() < 2 || !rows[end - 1].is_regular)) --end;
+  const std::size_t p = end == 0 ? 0 : rows[end - 1].numbers.size();
+  if (p < 2 || p > end) return {};
+  const std::size_t first = end - p;
+  const bool is_square = rows[first].has(p);
+  for (std::size_t i = 0; i < p; ++i) {
+    if (!rows[first + i].has(is_square ? p : i + 1)) return {};
+  }
+
+  Table table;
+  std::size_t other_lines = rows.size() - end;
+  for (std::size_t k = 0; k < first; ++k) {
+    if (const std::optional<long long> size = sample_size_in(rows[k])) {
+      table.sample_size = size;
+    } else if (rows[k].has(0) && (rows[k].words.size() == p || rows[k].words.size() == p + 1)) {
+      table.names = rows[k].words;
+    } else if (rows[k].words.empty() && !rows[k].has(p)) {
+      return {};
+    } else {
+      ++other_lines;
+    }
+  }
+  const bool has_labels = !rows[first].words.empty();
+  if (is_square && (!table.sample_size || other_lines > 0)) return {};
+  if (!is_expected && (has_labels ? !table.sample_size : p < 3 && !table.sample_size)) return {};
+  if (table.names.size() == p + 1 && !has_labels) {
+    refuse("the triangle has ", p, " rows under ", p + 1, " names: add its diagonal");
+  }
+  if (table.names.size() == p + 1) table.names.erase(table.names.begin());
+  if (table.names.empty() && !has_labels)
+    table.notices.emplace_back("no names were found, so the variables are V1, V2, ...");
+  if (other_lines > 0)
+    table.notices.push_back(concatenate(
+        "passed over ", other_lines, other_lines == 1 ? " line" : " lines", " around the matrix"));
+
+  table.values.assign(p * p, NAN);
+  for (std::size_t i = 0; i < p; ++i) {
+    const MatrixRow& row = rows[first + i];
+    std::copy(row.numbers.begin(), row.numbers.end(), &table.values[i * p]);
+    if (table.names.size() > i) continue;
+    std::string name;
+    for (const std::string& word : row.words) name += (name.empty() ? "" : " ") + word;
+    table.names.push_back(name.empty() ? concatenate("V", i + 1) : name);
+  }
+  return table;
+}
+
+}  // namespace
+
+std::optional<Table> read_triangle(std::string_view text, const ReadOptions& options) {
+  for (const char separator : {'\t', ';', '|', ' ', ','}) {
+    for (const char decimal : {'.', ','}) {
+      if (options.separator.value_or(separator) != separator ||
+          options.decimal.value_or(decimal) != decimal)
+        continue;
+      std::vector<MatrixRow> rows;
+      try {
+        rows = matrix_rows(text, separator, decimal, options);
+      } catch (const InvalidArgument&) {  // under the wrong separator, a whole line is one field
+      }
+      std::optional<Table> table = matrix_in(rows, options.symmetric);
+      // The reader of ordinary tables knows more of headers, and takes a triangle that has
+      // separators.
+      if (table && (separator == ' ' || table->sample_size || !options.symmetric)) return table;
+    }
+  }
+  return {};
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,129 @@
+#pragma once
+
+#include <cmath>
+#include <logcov/estimate/rows/scatter_fit.hpp>
+#include <logcov/linalg/spectral/symmetric_eigen.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Rows as the tails see them, in robust standard deviations from the medians.
+///
+/// A column with one value in three quarters of its rows, such as a rare indicator, has no say.
+/// Weighting its other rows down would shrink its variance, and that would weight them down
+/// further.
+template <SupportedScalar Scalar>
+class TailView {
+ public:
+  using Matrix = MatrixX<Scalar>;
+
+  TailView(const Matrix& X, const RowModel<Scalar>& model, const std::vector<Index>& rows) {
+    const std::vector<double> weights = model.weights_of(rows);
+    Matrix all(std::ssize(rows), X.cols());
+    std::vector<Index> judges;
+    for (Index j = 0; j < X.cols(); ++j) {
+      all.col(j) = gather(X, rows, {j});
+      if (standardize(all, j, weights)) judges.push_back(j);
+    }
+    std::vector<double> seen;
+    for (Index i = 0; i < all.rows(); ++i) {
+      double count = 0;
+      double squares = 0;
+      for (const Index j : judges) {
+        if (std::isnan(all(i, j))) continue;
+        ++count;
+        squares += std::pow(static_cast<double>(all(i, j)), 2);
+      }
+      if (count == 0) continue;
+      places_.push_back(i);
+      weights_.push_back(at(weights, i));
+      sizes_.push_back(squares / count);
+      seen.push_back(at(weights, i) * count);
+    }
+    if (places_.empty()) return;
+    cells_ = transposed(gather(all, places_, judges));
+
+    // With this ridge, Σ⁻¹ counts at most half as many dimensions as there are rows.
+    const auto p = static_cast<double>(judges.size());
+    const double n = effective_count(weights_) * sum_of(seen) / (p * sum_of(weights_));
+    const bool has_gaps = !all_finite(cells_);
+    const bool is_exact = !model.is_ridged && n > p + 1;
+    is_crowded_ = !is_exact && 2 * p > n;
+    ridge_ = is_exact ? 0 : std::max(p / n - 0.5, has_gaps ? 0.01 : 0);
+    if (!has_gaps && cells_.rows() > cells_.cols()) reduce_to_span();
+  }
+
+  /// Those of the listed rows that have a cell with a say.
+  [[nodiscard]] const std::vector<Index>& places() const { return places_; }
+  [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
+
+  /// The mean square of each one's cells.
+  [[nodiscard]] const std::vector<double>& sizes() const { return sizes_; }
+
+  /// Whether some cell is so far out that it had to be clipped.
+  [[nodiscard]] bool is_clipped(Index k) const {
+    return at(sizes_, k) * 1e6 >= std::pow(static_cast<double>(farthest()), 2);
+  }
+
+  [[nodiscard]] ScatterFit<Scalar> start() const { return {cells_, ridge_, is_crowded_}; }
+
+ private:
+  /// Distances of such cells do not overflow.
+  static Scalar farthest() { return std::same_as<Scalar, float> ? Scalar{1e12F} : Scalar{1e30F}; }
+
+  /// Returns whether the column has a say.
+  static bool standardize(Matrix& all, Index j, const std::vector<double>& weights) {
+    std::vector<double> cells(&all(0, j), &all(0, j) + all.rows());
+    const double median = weighted_quantile(cells, weights, 0.5);
+    for (double& cell : cells) cell = std::abs(cell - median);
+    if (!(weighted_quantile(cells, weights, 0.75) > 0)) return false;
+    constexpr double gaussian_fifth = 1.2816;  // a fifth of a Gaussian lies further out
+    const auto unit = static_cast<Scalar>(weighted_quantile(cells, weights, 0.8) / gaussian_fifth);
+    for (Index i = 0; i < all.rows(); ++i) {
+      if (std::isnan(all(i, j))) continue;
+      all(i, j) =
+          std::clamp((all(i, j) - static_cast<Scalar>(median)) / unit, -farthest(), farthest());
+    }
+    return true;
+  }
+
+  /// Distances depend only on the rows' inner products, so n coordinates serve for any p.
+  void reduce_to_span() {
+    VectorX<Scalar> lengths(cells_.cols());
+    for (Index i = 0; i < cells_.cols(); ++i) {
+      lengths(i) = cells_.col(i).norm();
+      if (lengths(i) > 0) cells_.col(i) /= lengths(i);
+    }
+    cells_ = transposed(symmetric_eigen(column_gram(cells_)).root());
+    for (Index i = 0; i < cells_.cols(); ++i) cells_.col(i) *= lengths(i);
+  }
+
+  std::vector<Index> places_;
+  std::vector<double> weights_;
+  std::vector<double> sizes_;
+  Matrix cells_;
+  double ridge_ = 0;
+  bool is_crowded_ = false;
+};
+
+struct TailFactors {
+  std::vector<double> factors;  ///< What each row's weight is multiplied by.
+  bool converged = true;
+};
+
+template <SupportedScalar Scalar>
+TailFactors tail_factors(const MatrixX<Scalar>& X, const RowModel<Scalar>& model,
+                         const std::vector<Index>& rows, Effort effort) {
+  TailFactors found{std::vector<double>(rows.size(), 1)};
+  if (!model.has_heavy_tails()) return found;
+  const TailView<Scalar> view(X, model, rows);
+  if (view.places().size() < 3) return found;
+  ScatterFit<Scalar> fit = view.start();
+  found.converged = fit.run(view.weights(), model.tails.degrees(), effort);
+  for (Index k = 0; k < std::ssize(view.places()); ++k)
+    at(found.factors, at(view.places(), k)) = view.is_clipped(k) ? 0 : at(fit.factors(), k);
+  return found;
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/support/indices.hpp>
+#include <numeric>
+#include <vector>
+
+// Summaries of weighted numbers. Weights are not negative, and some are positive.
+
+namespace logcov::detail {
+
+inline double sum_of(const std::vector<double>& values) {
+  return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+/// (Σ w)² / Σ w²: so many rows of equal weight give as precise a mean.
+inline double effective_count(const std::vector<double>& weights) {
+  const double total = sum_of(weights);
+  double squares = 0;
+  for (const double weight : weights) squares += (weight / total) * (weight / total);
+  return 1 / squares;
+}
+
+/// The least value with at least this `share` of the weight at or below it. NaN values are passed
+/// over, and the result is NaN if no other has weight.
+inline double weighted_quantile(const std::vector<double>& values,
+                                const std::vector<double>& weights, double share) {
+  std::vector<std::pair<double, double>> sorted;
+  double total = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (std::isnan(values[i]) || weights[i] == 0) continue;
+    sorted.emplace_back(values[i], weights[i]);
+    total += weights[i];
+  }
+  std::sort(sorted.begin(), sorted.end());
+  double left = share * total * (1 - 1e-12);
+  for (const auto& [value, weight] : sorted) {
+    left -= weight;
+    if (left <= 0) return value;
+  }
+  return std::nan("");
+}
+
+/// Values whose plain mean, and its standard error, are those of the weighted mean of `values`.
+inline std::vector<double> as_equally_weighted(std::vector<double> values,
+                                               const std::vector<double>& weights) {
+  const double total = sum_of(weights);
+  const double mean =
+      std::inner_product(values.begin(), values.end(), weights.begin(), 0.0) / total;
+  if (!std::isfinite(mean)) return values;
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = mean + (values[i] - mean) * weights[i] * static_cast<double>(values.size()) / total;
+  return values;
+}
+
+}  // namespace logcov::detail
