@@ -15,7 +15,7 @@ inline Eigen::MatrixXd to_matrix(const Table& table) {
       .transpose();
 }
 
-/// "marks.csv" or "glucose.csv".
+/// "marks.csv", "glucose.csv" or "sonar.csv".
 inline Table bundled_table(const std::string& name) {
   return parse_table(read_file(LOGCOV_DATA_DIR "/" + name));
 }

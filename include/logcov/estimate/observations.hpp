@@ -47,7 +47,7 @@ class Observations {
   ///
   /// EM finds their mean and covariance. It has a ridge inside, tuned on the observed cells of
   /// held-out rows, so no row need be complete. With `ridge = 0` in the options it has none, and
-  /// gives the maximum-likelihood estimate, times n / (n − 1). It needs dense storage.
+  /// gives the maximum-likelihood estimate, with divisor n. It needs dense storage.
   template <MatrixOf<Scalar> Data>
   static Observations with_gaps(const Data& X) {
     return Observations(

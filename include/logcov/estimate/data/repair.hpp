@@ -42,7 +42,8 @@ Dataset<Scalar> repaired_dataset(const MatrixX<Scalar>& covariance, Index rows) 
                " in the Frobenius norm"),
            .cure = largest > 0.1 ? "that is more than rounding explains, so check the entries"
                                  : "the result is nearly singular, so trust its partial "
-                                   "correlations and effects only with a ridge",
+                                   "correlations and effects only with a ridge, such as " +
+                                       briefly(-static_cast<double>(values(0))),
            .columns = {std::min(i, j), std::max(i, j)},
            .values = {largest, distance}});
 }

@@ -67,8 +67,8 @@ void fill_gaps(Completion<Scalar>& done, const std::vector<Index>& varying,
 /// `RowModel::complete`. First the tails weight the rows, and then EM fills the gaps. Nothing of
 /// the other rows is used, except the mean of a column that these never show.
 ///
-/// A Gaussian covariance is made unbiased, as by the divisor n − 1. A Student-t scatter stays the
-/// maximum-likelihood one.
+/// The covariance is made unbiased, as by the divisor n − 1. Only a Student-t scatter, and EM
+/// without a ridge, stay as maximum likelihood gives them.
 template <SupportedScalar Scalar>
 Completion<Scalar> complete_rows(const MatrixX<Scalar>& X, const RowModel<Scalar>& model,
                                  const std::vector<Index>& rows, Effort effort) {
@@ -96,7 +96,8 @@ Completion<Scalar> complete_rows(const MatrixX<Scalar>& X, const RowModel<Scalar
   if (has_gaps) fill_gaps(done, varying, given, tails.factors, model, effort);
 
   const double n = std::max(effective_count(given), 1 + 1e-9);
-  const double correction = model.has_heavy_tails() ? 1 : n / (n - 1);
+  const double correction =
+      model.has_heavy_tails() || (has_gaps && !model.is_ridged) ? 1 : n / (n - 1);
   const double total = sum_of(done.weights);
   for (double& weight : done.weights) weight *= correction / total;
   done.spread *= static_cast<Scalar>(correction);

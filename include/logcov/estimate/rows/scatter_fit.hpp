@@ -76,10 +76,10 @@ class ScatterFit {
 
   // The rest is known after a run with tails.
 
-  /// Squared, under Σ.
+  /// Squared, under S + ridge · I.
   [[nodiscard]] const std::vector<double>& distances() const { return distances_; }
 
-  /// tr(Σ⁻¹ S): the mean distance of a complete row. It is p without a ridge or collinear columns.
+  /// The mean distance of a complete row. It is p without a ridge or collinear columns.
   [[nodiscard]] double rank() const { return rank_; }
 
   /// The share of a row's cells that are observed.
@@ -132,9 +132,9 @@ class ScatterFit {
     }
     if (std::isfinite(degrees_)) {
       rank_ =
-          static_cast<double>((1 + ridge_) * static_cast<Scalar>(p) - ridge_ * precisions.sum());
+          static_cast<double>(static_cast<Scalar>(p) - ridge_ / (1 + ridge_) * precisions.sum());
       if (!(rank_ > 0)) return infinity<double>;
-      whitened_ = product(whitener, centred_, {.left = true});
+      whitened_ = product(whitener, centred_, {.left = true}) / std::sqrt(1 + ridge_);
       weigh_rows();
     }
 

@@ -38,6 +38,7 @@ class Search {
         whole_(whole),
         options_(options),
         bounds_(bounds),
+        is_serial_(data.model().redundancy > 1),
         validation_(estimator, data, options, whole.is_wide()) {}
 
   Tuning run() && {
@@ -48,6 +49,8 @@ class Search {
     } else if (is_axis_open(estimator_, options_)) {
       choose_from({scan(tuning_.setting, {})});
     }
+    if (is_serial_ && estimator_.axis != &Setting::ridge && is_axis_open(estimator_, options_))
+      simplify();
     if (is_block_threshold_open(estimator_, options_)) search_block_thresholds();
 
     for (const Trial& trial : trials_) {
@@ -69,6 +72,7 @@ class Search {
 
   struct Trial {
     Setting setting;
+    std::vector<double> losses;  ///< On each fold.
     std::vector<FarRow> far_rows;
   };
 
@@ -105,6 +109,24 @@ class Search {
       std::rethrow_exception(failure);
     choose_from(scans);
     note_edge(ridges);
+  }
+
+  /// Serial rows make so few independent stretches that a dense graph often wins by luck. So the
+  /// sparsest setting is taken that is within one standard error of the best, paired by fold.
+  void simplify() {
+    const auto best = std::find_if(trials_.begin(), trials_.end(), [this](const Trial& trial) {
+      return trial.setting == tuning_.setting;
+    });
+    const Axis axis = estimator_.axis;
+    for (const Trial& trial : trials_) {
+      if (trial.setting.ridge != best->setting.ridge ||
+          trial.setting.*axis <= tuning_.setting.*axis)
+        continue;
+      std::vector<double> excess = trial.losses;
+      for (std::size_t k = 0; k < excess.size(); ++k) excess[k] -= best->losses[k];
+      const auto [mean, error] = mean_and_error(excess);
+      if (std::isfinite(mean) && mean <= error) tuning_.setting = trial.setting;
+    }
   }
 
   /// With the rest of the setting held.
@@ -190,7 +212,7 @@ class Search {
   /// A setting's loss, from its scores on the folds. Its far rows are remembered.
   TuningPoint judge(const Setting& setting, const std::vector<FoldScore>& scores) {
     const HeldOutLoss loss(scores, whole_.dimension());
-    Trial& trial = trials_.emplace_back(Trial{setting, {}});
+    Trial& trial = trials_.emplace_back(Trial{setting, loss.of_folds(scores), {}});
     for (std::size_t k = 0; k < scores.size() && std::isinf(scores[k].degrees); ++k) {
       for (std::size_t i = 0; i < scores[k].distances.size(); ++i) {
         const double distance = scores[k].distances[i];
@@ -198,7 +220,7 @@ class Search {
           trial.far_rows.push_back({validation_.folds()[k].single_rows()[i], std::sqrt(distance)});
       }
     }
-    return tuning_point(setting, loss.of_folds(scores));
+    return tuning_point(setting, trial.losses);
   }
 
   /// All that was tried, place by place.
@@ -243,6 +265,7 @@ class Search {
   const Moments<Scalar>& whole_;
   const EstimateOptions& options_;
   RidgeBounds bounds_;
+  bool is_serial_;
   CrossValidation<Scalar> validation_;
   std::vector<Trial> trials_;
   Tuning tuning_;
