@@ -1,6 +1,6 @@
 find_package(Catch2 REQUIRED)
 set(LOGCOV_EXTRA_DATA ${PROJECT_SOURCE_DIR}/../shared/data CACHE PATH
-    "A folder with stocks.csv and leukemia.csv; without them their tests are skipped")
+    "A folder with stocks.csv, leukemia.csv and personality.csv; without them their tests are skipped")
 
 add_library(logcov_harness OBJECT EXCLUDE_FROM_ALL harness/harness.cpp harness/reference.cpp
             harness/main.cpp harness/scalars_double.cpp harness/scalars_float.cpp
@@ -23,7 +23,7 @@ set_target_properties(logcov_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 target_link_libraries(logcov_tests PRIVATE logcov_harness)
 foreach(tag support basis linalg accuracy laws parametrization derivatives paths structure estimate
         wide chain likelihood baselines compare discriminant outliers relations notices pipeline
-        inference simulate table)
+        inference gaps tails rows reading simulate table)
   add_test(NAME ${tag} COMMAND logcov_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test cases matched|No tests ran")
 endforeach()
@@ -46,7 +46,11 @@ foreach(group Notices Flags Outputs Models)
   add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/trust_test.py
            $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
 endforeach()
-set_tests_properties(cli.RealData PROPERTIES SKIP_RETURN_CODE 77)
+foreach(group Rows Publishers Advice Survey)
+  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/data_test.py
+           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+endforeach()
+set_tests_properties(cli.RealData cli.Survey PROPERTIES SKIP_RETURN_CODE 77)
 
 # What each release promised. Its C++ is a user's, with the precompiled templates forced in.
 logcov_add_example(release_1_0 compatibility/release-1.0/reference.cpp)

@@ -38,18 +38,27 @@ void print_predictions(const Eigen::MatrixXd& probabilities, const Table& test,
   std::cout << '\n';
 }
 
-/// The fold of each row. Each class is dealt evenly into the folds: at random or, if the rows are
-/// serial, in stretches.
-std::vector<Index> deal_into_folds(const Classes& classes, Index folds, bool serial,
-                                   std::uint64_t seed) {
-  const Index n = std::ssize(classes.labels);
-  std::vector<Index> dealt = RandomStream(seed).permutation(n);
-  if (serial) std::sort(dealt.begin(), dealt.end());
-  std::stable_sort(dealt.begin(), dealt.end(),
-                   [&](Index a, Index b) { return at(classes.labels, a) < at(classes.labels, b); });
-  std::vector<Index> fold_of(dealt.size());
-  for (Index first = 0; first < n;) {
-    const Index size = std::ranges::count(classes.labels, at(classes.labels, at(dealt, first)));
+/// Those that have some weight and some value.
+std::vector<Index> rows_with_weight(const Eigen::MatrixXd& values,
+                                    const std::vector<double>& weights) {
+  std::vector<Index> rows;
+  for (Index i = 0; i < values.rows(); ++i) {
+    Index j = 0;
+    while (j < values.cols() && std::isnan(values(i, j))) ++j;
+    if (j < values.cols() && (weights.empty() || at(weights, i) > 0)) rows.push_back(i);
+  }
+  return rows;
+}
+
+/// Each row's fold, or −1 if it is not among the `dealt` ones, which stand class by class. Each
+/// class is dealt evenly: in turn or, if the rows are serial, in stretches.
+std::vector<Index> deal_into_folds(const Classes& classes, const std::vector<Index>& dealt,
+                                   Index folds, bool serial) {
+  std::vector<Index> fold_of(classes.labels.size(), -1);
+  for (Index first = 0; first < std::ssize(dealt);) {
+    const Index label = at(classes.labels, at(dealt, first));
+    const Index size =
+        std::ranges::count_if(dealt, [&](Index row) { return at(classes.labels, row) == label; });
     for (Index k = 0; k < size; ++k)
       at(fold_of, at(dealt, first + k)) = serial ? k * folds / size : (first + k) % folds;
     first += size;
@@ -61,13 +70,18 @@ std::vector<Index> deal_into_folds(const Classes& classes, Index folds, bool ser
 /// keep `gap` rows away from its held-out ones if they are serial.
 Eigen::MatrixXi cross_validate(Method method, const Observations<>& X,
                                const Eigen::MatrixXd& values, const Classes& classes,
-                               const EstimateOptions& options, Index gap) {
-  const Index folds = std::min(options.folds, X.rows());
-  const std::vector<Index> fold_of = deal_into_folds(classes, folds, gap > 0, options.seed);
-  std::vector<Index> rows = RandomStream(options.seed).permutation(X.rows());
-  std::stable_sort(rows.begin(), rows.end(), [&](Index a, Index b) {
-    return gap > 0 ? a < b : at(classes.labels, a) < at(classes.labels, b);
-  });
+                               const std::vector<Index>& used, const EstimateOptions& options,
+                               Index gap) {
+  const Index folds = std::min(options.folds, std::ssize(used));
+  std::vector<Index> rows = used;
+  if (gap == 0) {
+    const std::vector<Index> places = RandomStream(options.seed).permutation(std::ssize(used));
+    for (std::size_t k = 0; k < rows.size(); ++k) rows[k] = at(used, places[k]);
+  }
+  std::stable_sort(rows.begin(), rows.end(),
+                   [&](Index a, Index b) { return at(classes.labels, a) < at(classes.labels, b); });
+  const std::vector<Index> fold_of = deal_into_folds(classes, rows, folds, gap > 0);
+  if (gap > 0) rows = used;
   Eigen::MatrixXi counts =
       Eigen::MatrixXi::Zero(std::ssize(classes.names), std::ssize(classes.names));
   ProgressBar bar("classifying");
@@ -107,10 +121,16 @@ void run_classify(const Request& request) {
   const Table table = read_table(read_file(request.file), request.file, request.reading);
   if (table.symmetric) refuse("a covariance matrix has no rows to classify: give the data");
   const Classes classes(table);
+  const Eigen::MatrixXd values = to_matrix(table);
+  const std::vector<Index> used = rows_with_weight(values, given_weights(table, request));
   for (Index k = 0; k < std::ssize(classes.names); ++k) {
-    if (std::count(classes.labels.begin(), classes.labels.end(), k) >= 2) continue;
+    if (std::count_if(used.begin(), used.end(),
+                      [&](Index row) { return at(classes.labels, row) == k; }) >= 2)
+      continue;
     refuse("class ", listed({at(classes.names, k)}),
-           " has one row: each class needs at least 2, so check the labels");
+           std::ssize(used) == values.rows() ? " has one row"
+                                             : " has under 2 rows with weight and values",
+           ": each class needs at least 2, so check the labels");
   }
   const Observations<> X = observations(table, request);
   const Method method = chosen_method(request);
@@ -130,9 +150,9 @@ void run_classify(const Request& request) {
     const Table test = read_variables(request.test_file, reading, table.names);
     return print_predictions(discriminant.posterior(to_matrix(test)), test, classes);
   }
-  const Eigen::MatrixXi counts = cross_validate(method, X, to_matrix(table), classes, options,
+  const Eigen::MatrixXi counts = cross_validate(method, X, values, classes, used, options,
                                                 discriminant.fit().treatment().serial_gap);
-  const Index errors = X.rows() - counts.trace();
+  const Index errors = counts.sum() - counts.trace();
   TextTable confusion{{"true \\ predicted"}};
   for (Index i = 0; i < counts.rows(); ++i) {
     confusion[0].push_back(shortened(at(classes.names, i), 20));
@@ -142,9 +162,8 @@ void run_classify(const Request& request) {
   }
   std::cout << "Linear discriminant analysis of " << X.rows() << " rows and " << X.cols()
             << " variables, scale " << method_name(method) << ".\nCross-validated error: " << errors
-            << " of " << X.rows() << " ("
-            << fixed(100 * static_cast<double>(errors) / static_cast<double>(X.rows()), 1)
-            << "%).\n\n"
+            << " of " << counts.sum() << " ("
+            << fixed(100 * static_cast<double>(errors) / counts.sum(), 1) << "%).\n\n"
             << aligned(confusion);
 }
 

@@ -49,8 +49,8 @@ void require_variation(const Eigen::MatrixXd& X, const Table& table) {
   for (std::size_t k = 0; k < names.size() && names.size() <= 8; ++k)
     flags += " --drop " + shell_word(names[k]);
   if (names.empty()) return;
-  refuse(empty.empty() ? "a constant" : "an empty", " column has no variance: leave out ",
-         listed(names), " with", flags.empty() ? " --drop" : flags);
+  refuse(empty.empty() ? "a constant column, or one with a single value," : "an empty column",
+         " has no variance: leave out ", listed(names), " with", flags.empty() ? " --drop" : flags);
 }
 
 }  // namespace

@@ -58,12 +58,11 @@ void describe_rows(const AnyFit<>& fit, std::vector<std::string>& lines) {
 }
 
 /// The flags that follow a notice's advice.
-std::string flags_for(const Notice& notice, const std::vector<Notice>& all) {
-  if (notice.kind == NoticeKind::serial_correlation) return " with --serial";
-  const bool has_tails = std::ranges::any_of(
-      all, [](const Notice& other) { return other.kind == NoticeKind::discounted_rows; });
-  return notice.kind == NoticeKind::outlier && !has_tails
-             ? "; --tails auto or --ranks would resist them"
+std::string flags_for(const Notice& notice) {
+  if (notice.kind == NoticeKind::serial_correlation && notice.cure.ends_with("serial"))
+    return " with --serial";
+  return notice.kind == NoticeKind::outlier && !notice.columns.empty()
+             ? ", as --ranks does, or, if such rows are few, give --tails auto"
              : "";
 }
 
@@ -72,7 +71,7 @@ std::string flags_for(const Notice& notice, const std::vector<Notice>& all) {
 std::string describe_tails(double degrees) {
   return concatenate("the tails are Student's t on ", rounded(degrees),
                      " degrees of freedom, so the fit is their scatter matrix: ",
-                     degrees > 2 ? "the rows' covariance is " +
+                     degrees > 2 ? "the covariance of such rows is " +
                                        rounded(degrees / (degrees - 2), 3) + " times as large"
                                  : "such rows have no finite covariance");
 }
@@ -100,7 +99,7 @@ std::vector<std::string> notice_messages(const std::vector<Notice>& notices) {
   for (const Notice& notice : notices) {
     // A saved model's text may hold anything.
     if (++counts[notice.kind] <= most_of_a_kind)
-      messages.push_back(shortened(notice.message(), 2000) + flags_for(notice, notices));
+      messages.push_back(shortened(notice.message(), 2000) + flags_for(notice));
   }
   for (const auto& [kind, count] : counts) {
     if (count > most_of_a_kind)

@@ -31,6 +31,29 @@ inline MatrixXd with_column(const MatrixXd& X, Index place, const VectorXd& colu
   return wider;
 }
 
+/// Each cell is missing with this probability.
+inline MatrixXd with_random_gaps(MatrixXd X, double share, std::uint64_t seed) {
+  RandomStream random(seed);
+  for (Index k = 0; k < X.size(); ++k) {
+    if (random.uniform() < share) X(k) = NAN;
+  }
+  return X;
+}
+
+/// Gaussian rows of mean 0, made Student's t.
+inline MatrixXd with_student_tails(MatrixXd X, double degrees, std::uint64_t seed) {
+  RandomStream random(seed, 1);
+  for (Index i = 0; i < X.rows(); ++i) X.row(i) *= std::sqrt(degrees / random.chi_squared(degrees));
+  return X;
+}
+
+/// Each column becomes an autoregression with this autocorrelation, and keeps its variance.
+inline MatrixXd with_memory(MatrixXd X, double memory) {
+  for (Index i = 1; i < X.rows(); ++i)
+    X.row(i) = memory * X.row(i - 1) + std::sqrt(1 - memory * memory) * X.row(i);
+  return X;
+}
+
 inline std::vector<Notice> of_kind(std::vector<Notice> notices, NoticeKind kind) {
   std::erase_if(notices, [kind](const Notice& notice) { return notice.kind != kind; });
   return notices;

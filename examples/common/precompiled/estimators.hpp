@@ -35,8 +35,8 @@
   prefix detail::Completion<double> detail::complete_rows(                                  \
       const MatrixX<double>&, const detail::RowModel<double>&, const std::vector<Index>&,   \
       detail::Effort);                                                                      \
-  prefix detail::Dataset<double> detail::settle_rows(const detail::Dataset<double>&,        \
-                                                     const EstimateOptions&);               \
+  prefix detail::Dataset<double> detail::settle_rows(                                       \
+      const detail::Dataset<double>&, const EstimateOptions&, const std::vector<Index>&);   \
   prefix detail::Dataset<double> detail::with_scores(const detail::Dataset<double>&);       \
   prefix detail::Dataset<double> detail::settle(const detail::Dataset<double>&,             \
                                                 const EstimateOptions&);

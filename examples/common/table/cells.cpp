@@ -83,6 +83,13 @@ bool is_word(std::string_view text) { return !is_missing(text) && !is_number(tex
 
 bool has_digit(std::string_view text) { return std::any_of(text.begin(), text.end(), is_digit); }
 
+bool is_flagged_number(std::string_view text) {
+  const std::size_t first = text.find_first_not_of("<>=~+-.([ ");
+  const auto is_letter = [](char letter) { return (letter | ' ') >= 'a' && (letter | ' ') <= 'z'; };
+  return first != std::string_view::npos && is_digit(text[first]) && text.size() <= 20 &&
+         std::count_if(text.begin(), text.end(), is_letter) <= 2 && !is_number(text);
+}
+
 std::string lower_case(std::string_view text) {
   std::string lower(text);
   for (char& letter : lower)

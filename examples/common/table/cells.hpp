@@ -20,6 +20,9 @@ bool is_number(std::string_view text);
 /// Neither a number nor missing.
 bool is_word(std::string_view text);
 
+/// A number with a flag, such as 44.1*, <0.5 or 12 (p).
+bool is_flagged_number(std::string_view text);
+
 bool has_digit(std::string_view text);
 
 std::string lower_case(std::string_view text);

@@ -14,11 +14,12 @@ struct Contrast {
   bool is_far = false;    ///< Half of them lie far outside their columns.
   bool counts = false;    ///< They number the columns.
   bool is_level = false;  ///< They are all equal, as at the base of an index.
+  bool is_small = false;  ///< They are single digits.
   std::size_t cells = 0;
 };
 
 Contrast contrast_of(const Sheet& sheet, std::size_t row, const std::vector<std::size_t>& body) {
-  Contrast contrast{true, false, true, true};
+  Contrast contrast{true, false, true, true, true};
   std::size_t fractional = 0;
   std::size_t far = 0;
   double last = 0;
@@ -45,6 +46,7 @@ Contrast contrast_of(const Sheet& sheet, std::size_t row, const std::vector<std:
     contrast.counts =
         contrast.counts && (contrast.cells == 0 ? cell == 1 || cell == 2 : cell == last + 1);
     contrast.is_level = contrast.is_level && (contrast.cells == 0 || cell == last);
+    contrast.is_small = contrast.is_small && std::abs(cell) <= 9;
     last = cell;
     ++contrast.cells;
   }
@@ -79,13 +81,17 @@ std::optional<OddRow> judge_as_codes(const Sheet& sheet, std::size_t row,
       is_undated || (!is_numbered(label) && share_with(is_numbered) > 0.9) ||
       (label.empty() && share_with([](std::string_view text) { return text.empty(); }) == 0);
 
-  const auto [is_whole, is_far, counts, is_level, cells] = contrast_of(sheet, row, body);
-  const bool is_unlike = is_whole || is_far;
-  const bool is_certain = ((is_declared || counts) && is_unlike) ||
-                          (is_odd && is_whole && is_far) || (is_undated && is_unlike && !is_level);
-  const bool is_possible =
-      is_declared || (is_odd && is_unlike) || (is_far && cells >= 2 && (is_whole || row == 0)) ||
-      (row == 0 && ((counts && cells >= 5) || (is_whole && cells >= 4 && !is_level)));
+  const auto [is_whole, is_far, counts, is_level, is_small, cells] = contrast_of(sheet, row, body);
+  const bool is_certain = (is_declared && (is_whole || is_far)) ||
+                          (is_far && ((is_odd && is_whole) || is_undated)) ||
+                          (row == 0 && counts && is_far && (is_whole || cells >= 4));
+  // Without a label to go by, only the first row is suspect, and only if it looks like codes.
+  const bool looks_coded = (counts && (is_whole || is_far || cells >= 5 || label == "1")) ||
+                           (is_far && (is_small || is_level) && cells >= 2) ||
+                           (is_whole && is_small && cells >= 4 && !is_level);
+  const bool is_possible = is_declared || is_undated ||
+                           (is_odd && (is_whole || is_far || (is_level && cells >= 3))) ||
+                           (row == 0 && looks_coded);
   if (!is_certain && !is_possible) return {};
   return OddRow{row, "codes or units", is_certain};
 }

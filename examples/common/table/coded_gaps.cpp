@@ -13,6 +13,8 @@ namespace {
 /// A column's few lowest distinct values, with their counts.
 class Lowest {
  public:
+  static constexpr std::size_t most = 8;
+
   struct Entry {
     double value;
     std::size_t count;
@@ -34,7 +36,6 @@ class Lowest {
   [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
 
  private:
-  static constexpr std::size_t most = 7;
   double limit_ = HUGE_VAL;
   std::vector<Entry> entries_;
 };
@@ -53,7 +54,7 @@ std::size_t code_digits(double value) {
 /// How many of a column's lowest values stand apart from the rest. `high` holds its highest,
 /// negated.
 std::size_t count_apart(const std::vector<Lowest::Entry>& low,
-                        const std::vector<Lowest::Entry>& high, bool is_low_end) {
+                        const std::vector<Lowest::Entry>& high, bool is_low_end, std::size_t rows) {
   constexpr std::size_t most_codes = 4;
   const auto top = std::find_if(high.begin(), high.end(), [](const Lowest::Entry& entry) {
     return code_digits(entry.value) < 2;
@@ -62,20 +63,25 @@ std::size_t count_apart(const std::vector<Lowest::Entry>& low,
   std::size_t apart = 0;
   bool all_look_like_codes = true;
   bool all_recur = true;
+  std::size_t cells = 0;
   for (std::size_t k = 0; k < most_codes && k + 2 < low.size(); ++k) {
     const auto [value, count] = low[k];
     const double gap = low[k + 1].value - value;
     const double range = -top->value - low[k + 1].value;
     const std::size_t digits = code_digits(value);
+    cells += count;
     all_look_like_codes = all_look_like_codes && digits > 0;
-    all_recur = all_recur && (digits > 0 || count >= 3);
+    all_recur = all_recur && (digits > 0 || count >= 2);
     const bool is_only_negative = is_low_end && value < 0 && low[k + 1].value >= 0 && count >= 2;
+    const bool is_code =
+        digits == 1 ? 3 * cells <= rows && gap >= 3 && (gap >= range || is_only_negative)
+                    : gap >= range || is_only_negative || (count >= 2 && 3 * gap >= range) ||
+                          (count >= 3 && std::abs(value) >= 9999);
+    // Other values must stand apart from a true spread, not from a few levels of a design.
     const bool is_apart =
-        (all_look_like_codes &&
-         (gap >= range || is_only_negative || (digits >= 2 && count >= 2 && 3 * gap >= range))) ||
-        (all_recur && k + 3 < low.size() &&
-         (gap >= 1.5 * range || (is_only_negative && gap > 3 && 4 * gap >= range)));
-    if (range > 0 && is_apart) apart = k + 1;
+        k == 0 && low.size() == Lowest::most && 2 * cells <= rows &&
+        (gap >= (count >= 3 ? 2 : 10) * range || (is_only_negative && gap > 3 && 4 * gap >= range));
+    if (range > 0 && ((all_look_like_codes && is_code) || (all_recur && is_apart))) apart = k + 1;
   }
   return apart;
 }
@@ -103,7 +109,8 @@ std::vector<std::string> suspected_codes(const Table& table) {
   for (std::size_t j = 0; j < p; ++j) {
     for (const bool is_low : {true, false}) {
       const std::vector<Lowest::Entry>& own = (is_low ? lows : highs)[j].entries();
-      const std::size_t apart = count_apart(own, (is_low ? highs : lows)[j].entries(), is_low);
+      const std::size_t apart =
+          count_apart(own, (is_low ? highs : lows)[j].entries(), is_low, table.rows());
       for (std::size_t k = 0; k < apart; ++k) {
         Suspect& suspect = suspects[(is_low ? own[k].value : -own[k].value) + 0.0];
         suspect.count += own[k].count;

@@ -88,8 +88,10 @@ bool repeats_whole_numbers(const Record& record) {
     if (value && *value != std::floor(*value)) return false;
     if (value) ++counts[*value];
   }
-  return counts.size() >= 2 && std::all_of(counts.begin(), counts.end(),
-                                           [](const auto& entry) { return entry.second >= 2; });
+  const auto is_year = [](const auto& entry) { return entry.first >= 1800 && entry.first <= 2200; };
+  return counts.size() >= 2 &&
+         (std::ranges::all_of(counts, is_year) ||
+          std::ranges::all_of(counts, [](const auto& entry) { return entry.second >= 2; }));
 }
 
 /// The records of full width that stand on consecutive lines, up to the one before `end`.
@@ -104,6 +106,10 @@ std::span<const Record> stack_above(const Sample& sample, std::size_t end) {
       break;
   }
   return std::span(sample.records).subspan(top, end - top);
+}
+
+bool is_damaged_row(const Record& record) {
+  return record.count_numbers() > 0 || holds_flags(record);
 }
 
 /// A header of several rows that ends before record `end`: compound names, or names over units.
@@ -132,10 +138,13 @@ std::optional<Header> stacked_header(const Sample& sample, std::size_t end) {
   };
   while (rows.size() > 1 && is_title()) rows = rows.subspan(1);
   if (rows.size() == 1 && notices.empty()) return {};
-  // A row with a number in it is a damaged first row, which reading will report.
-  if (rows.back().count_numbers() > 0 &&
-      (tell_apart(rows.first(rows.size() - 1), width) || !repeats_whole_numbers(rows.back())))
+  // A last row that the names do not need may be a damaged first row, which reading will report.
+  const bool is_needed = rows.size() > 1 && !tell_apart(rows.first(rows.size() - 1), width);
+  if (rows.size() > 1 &&
+      (is_needed ? rows.back().count_numbers() > 0 && !repeats_whole_numbers(rows.back())
+                 : is_damaged_row(rows.back()) || rows.back().width() < width))
     return {};
+  if (rows.size() > 1 && rows.back().width() == 1) return {};
 
   Header header{joined_names(rows, width), rows[0].line,
                 rows.size() + notices.size() + (label_row ? 1 : 0), end, notices};
@@ -175,7 +184,8 @@ std::optional<Record> single_header(const Sample& sample, std::size_t first, boo
     if (is_comment(record, sample.width) && record.fields[0].text != "#") {
       drop_comment_mark(record);
       if (record.width() == sample.width && is_next) fallback = record;
-    } else if (fitting && record.count_numbers() > 0 &&
+    } else if (fitting && is_damaged_row(record) && !holds_bracketed_codes(record) &&
+               (record.count_numbers() > 0 || !holds_flags(*fitting)) &&
                (sample.separator != ' ' || record.width() == sample.width)) {
       return fitting;  // a damaged first row, which reading will report
     } else if (record.width() >= sample.width && record.width() <= sample.raw_width) {
@@ -184,7 +194,8 @@ std::optional<Record> single_header(const Sample& sample, std::size_t first, boo
     } else if (is_next && record.width() == sample.width + 1 && starts_with_hash(record)) {
       record.fields.erase(record.fields.begin());
       fallback = record;
-    } else if (is_next && !fitting &&
+    } else if (is_next &&
+               (!fitting || (sample.separator == ' ' && fitting->line + 1 < record.line)) &&
                record.width() + 1 == sample.width) {  // R leaves its row names unnamed
       const bool is_short = record.fields.size() < sample.raw_width;
       if (is_short && sample.width == 2 && sample.separator == ',' && !separator_given &&
@@ -194,6 +205,7 @@ std::optional<Record> single_header(const Sample& sample, std::size_t first, boo
                "--separator comma or --separator semicolon");
       }
       record.fields.insert(is_short ? record.fields.begin() : record.fields.end(), Field{});
+      fitting.reset();
       fallback = record;
     } else if (!starts_with_hash(record) && is_next && !fitting && sample.separator != ' ' &&
                2 * record.width() > sample.width + 1) {
@@ -226,9 +238,13 @@ bool holds_bracketed_codes(const Record& record) {
 std::optional<Header> find_header(const Sample& sample, std::size_t first,
                                   const ReadOptions& options) {
   if (!options.transpose && repeats_whole_numbers(sample.records[first])) {
-    std::optional<Header> header = stacked_header(sample, first + 1);
-    if (header && header->rows == 2 &&
-        tell_apart(stack_above(sample, first + 1).last(2), sample.width))
+    const bool has_label_row = first + 2 < sample.records.size() &&
+                               sample.records[first + 1].width() == 1 &&
+                               !has_digit(sample.records[first + 1].fields[0].text);
+    std::optional<Header> header = stacked_header(sample, first + (has_label_row ? 2 : 1));
+    const std::span<const Record> rows = stack_above(sample, first + 1);
+    if (header && rows.size() >= 2 && header->line < rows.back().line &&
+        tell_apart(rows.last(2), sample.width))
       return header;
   }
   if (std::optional<Header> header = stacked_header(sample, first)) return header;

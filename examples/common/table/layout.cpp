@@ -39,7 +39,8 @@ std::size_t find_first_row(const Sample& sample, const std::vector<bool>& numeri
   };
   const auto is_full_of_words = [&](const Record& record) {
     return sample.width > 2 && record.width() == sample.width && record.count_numbers() == 0 &&
-           record.count_words() + 1 >= sample.width && !is_comment(record, sample.width);
+           record.count_words() + 1 >= sample.width && !holds_flags(record) &&
+           !is_comment(record, sample.width);
   };
   const std::vector<Record>& records = sample.records;
   std::size_t first = 0;
@@ -82,7 +83,7 @@ bool Layout::next_row(RecordReader& reader, Record& record,
     const bool is_aside =
         !is_plainly_row && is_remark(record, numeric, separator, true) &&
         (is_remark(record, numeric, separator, false) || is_near_end(reader, width));
-    if (is_aside || is_comment(record, width)) {
+    if ((is_aside || is_comment(record, width)) && !kept_lines.contains(record.line)) {
       if (remarks) remarks->push_back(record.line);
       continue;
     }
@@ -120,6 +121,7 @@ Layout find_layout(std::string_view text, const ReadOptions& options,
 
   Layout layout{sample.readers[first], sample.separator, sample.width, numeric};
   layout.ragged = options.symmetric;
+  layout.kept_lines.insert(options.keep_lines.begin(), options.keep_lines.end());
   if (header) {
     layout.width = header->names.size();
     layout.numeric.resize(layout.width, true);

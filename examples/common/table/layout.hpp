@@ -12,7 +12,8 @@ struct Layout {
   std::vector<bool> numeric;          ///< Whether each column is mostly numbers, at first.
   std::vector<std::string> header{};  ///< `width` names, or none.
   std::size_t header_line = 0;
-  bool ragged = false;  ///< Whether rows may stop short.
+  std::set<std::size_t> kept_lines{};  ///< Rows, whatever they look like.
+  bool ragged = false;                 ///< Whether rows may stop short.
 
   /// Reads the next row of data, as `width` fields. Returns whether there was one. The lines of any
   /// comments, headings and footnotes before it are added to `remarks`.

@@ -54,11 +54,11 @@ std::vector<OddRow> rows_under_matrix(const Sheet& sheet) {
 }
 
 std::string as_flag_value(const std::vector<std::size_t>& places) {
-  constexpr std::size_t most = 30;
+  constexpr std::size_t most = 1000;
   std::string text;
   for (std::size_t k = 0; k < std::min(most, places.size()); ++k)
     text += concatenate(k == 0 ? "" : ",", places[k]);
-  return text;
+  return places.size() > most ? text + " and so on" : text;
 }
 
 }  // namespace
@@ -101,7 +101,10 @@ std::vector<std::size_t> places_to_leave_out(const Layout& layout, const Grid& g
     } else {
       notices.push_back(concatenate(
           "left out ", where, " as ", what,
-          options.symmetric ? "" : "; " + keep + (is_one ? " keeps it" : " keeps them")));
+          options.symmetric
+              ? ""
+              : (own.size() > 12 ? "; --keep-" + kind + "s keeps any of them"
+                                 : "; " + keep + (is_one ? " keeps it" : " keeps them"))));
       left_out.insert(left_out.end(), own.begin(), own.end());
     }
   }

@@ -31,7 +31,7 @@ bool is_comment(const Record& record, std::size_t width) {
 }
 
 bool is_prose(std::string_view text) {
-  if (!is_word(text)) return false;
+  if (!is_word(text) || text.size() < 4 || is_flagged_number(text)) return false;
   for (const std::string_view mark : {"*", "†", "‡", "©", "(", "[", "¹", "²", "³"}) {
     if (text.starts_with(mark)) return true;
   }
@@ -40,36 +40,52 @@ bool is_prose(std::string_view text) {
          (spaces > 0 && text.ends_with('.'));
 }
 
+bool holds_flags(const Record& record) {
+  if (record.width() < 2) return false;
+  const std::string_view last = record.fields[record.width() - 1].text;
+  std::size_t flags = 0;
+  for (std::size_t j = 1; j < record.width(); ++j) {
+    const std::string_view text = record.fields[j].text;
+    const bool is_measured =
+        is_flagged_number(text) && text.find_first_of(".,*<>") != std::string_view::npos;
+    const bool is_code =
+        text == last && record.width() > 2 && record.fields[1].text == last && last.size() <= 4;
+    flags += !text.empty() && (is_missing(text) || is_measured || is_code) ? 1U : 0U;
+  }
+  return 2 * flags >= record.width();
+}
+
 bool is_remark(const Record& record, const std::vector<bool>& numeric, char separator,
                bool is_last) {
-  std::size_t numbers = 0;
-  std::size_t gaps = 0;
+  std::size_t values = 0;
   std::size_t stray_words = 0;  // where a row would have a number, or nothing
   bool has_prose = false;
   for (std::size_t j = 0; j < record.width(); ++j) {
     const std::string_view text = record.fields[j].text;
+    const bool is_for_number = j >= numeric.size() || numeric[j];
     if (text.empty()) continue;
-    if (is_missing(text)) {
-      ++gaps;
-    } else if (is_number(text)) {
-      ++numbers;
+    if (!is_word(text) || (is_for_number && is_flagged_number(text))) {
+      ++values;
     } else {
-      stray_words += j >= numeric.size() || numeric[j] ? 1U : 0U;
+      stray_words += is_for_number ? 1U : 0U;
       has_prose = has_prose || is_prose(text);
     }
   }
   const bool has_shape = record.fields.size() >= numeric.size() && record.width() <= numeric.size();
-  if (numbers + gaps == 0) {
+  if (values == 0) {
     if (!has_shape || (has_prose && (record.width() == 1 || stray_words > 0))) return true;
-    // Otherwise it may be a row whose values are all missing.
+    // Otherwise it may be a row whose values are all missing, or all coded.
     return is_last &&
-           (stray_words > 0 || (record.width() == 1 && !has_digit(record.fields[0].text)));
+           (separator == ' ' || (record.width() == 1 && !has_digit(record.fields[0].text)));
   }
-  // A footnote may hold a year, or begin with its number.
-  const bool is_mostly_words = stray_words + (is_last || has_prose ? 1 : 0) > numbers + gaps;
-  if (!has_shape) return is_mostly_words || (numbers == 1 && is_prose(record.fields[0].text));
-  const bool is_padded = record.width() < numeric.size();
-  return is_last && is_mostly_words && has_prose && (is_padded || separator == ' ');
+  // A footnote may hold a year, or begin with its number. It has fewer values than a row.
+  if (values > 2 ||
+      (values == 2 && std::ranges::count(numeric, true) <= 2 && !is_prose(record.fields[0].text)))
+    return false;
+  const bool is_mostly_words = stray_words + (is_last || has_prose ? 1 : 0) > values;
+  if (!has_shape) return is_mostly_words || (values == 1 && is_prose(record.fields[0].text));
+  return is_last && is_mostly_words && has_prose &&
+         (record.width() < numeric.size() || separator == ' ');
 }
 
 }  // namespace logcov::app

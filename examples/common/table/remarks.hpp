@@ -18,6 +18,10 @@ bool is_comment(const Record& record, std::size_t width);
 /// Whether a cell reads as a sentence or a note, rather than as a row's name.
 bool is_prose(std::string_view text);
 
+/// Whether the cells after a record's first are values of some kind rather than names: flagged
+/// numbers, gaps, or one short code throughout.
+bool holds_flags(const Record& record);
+
 /// Whether a record among or below the rows is a heading or a footnote. `numeric` says which
 /// columns hold numbers, and `is_last` whether no row follows. A damaged row is not one.
 bool is_remark(const Record& record, const std::vector<bool>& numeric, char separator,

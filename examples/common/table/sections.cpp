@@ -30,6 +30,17 @@ bool has_value(const Record& record) {
   });
 }
 
+/// Whether a record's cells, after its first, are consecutive years.
+bool holds_years(const Record& record) {
+  if (record.width() < 3) return false;
+  const double first = parse_number(record.fields[1].text, '.').value_or(0);
+  for (std::size_t j = 1; j < record.width(); ++j) {
+    if (parse_number(record.fields[j].text, '.') != first + static_cast<double>(j - 1))
+      return false;
+  }
+  return first >= 1800 && first <= 2200;
+}
+
 /// Whether a record of words has a name of its own over each number of the row.
 bool is_header_of(const Record& record, const Record& row, char separator) {
   if (record.width() > row.fields.size() || row.count_numbers() == 0) return false;
@@ -40,20 +51,11 @@ bool is_header_of(const Record& record, const Record& row, char separator) {
     if (j - shift >= record.width() || record.fields[j - shift].text.empty()) return false;
     names.insert(record.fields[j - shift].text);
   }
-  if (record.count_words() < 2 || (separator == ' ' && is_prose(record.fields[0].text)))
+  if (holds_years(record)) return true;
+  if (holds_flags(record) || record.count_words() < 2 ||
+      (separator == ' ' && is_prose(record.fields[0].text)))
     return false;
   return names.size() >= 2 || row.count_numbers() <= 2;
-}
-
-/// Whether a record's cells, after its first, are consecutive years.
-bool holds_years(const Record& record) {
-  if (record.width() < 3) return false;
-  const double first = parse_number(record.fields[1].text, '.').value_or(0);
-  for (std::size_t j = 1; j < record.width(); ++j) {
-    if (parse_number(record.fields[j].text, '.') != first + static_cast<double>(j - 1))
-      return false;
-  }
-  return first >= 1800 && first <= 2200;
 }
 
 std::string text_of(const Record& record, char separator) {
@@ -88,7 +90,7 @@ std::vector<Run> find_tables(std::string_view text, const ReadOptions& options) 
         (starts_with_hash(record) && record.count_numbers() + 1 < record.width()))
       continue;
     const bool continues = run && above.empty() && record.line == run->last_line + 1;
-    if (!has_value(record) || (!continues && holds_years(record))) {
+    if (!has_value(record) || ((!continues || record.width() > 3) && holds_years(record))) {
       if (above.size() == 2) above.erase(above.begin());
       above.push_back(record);
       continue;
@@ -143,12 +145,23 @@ Layout choose_table(std::string_view text, const ReadOptions& options,
            count == 1 ? "" : " or less");
   }
   if (count == 1) return find_layout(text, options, notices);
-  if (options.table > 0) {
+  const auto layout_of = [&](std::size_t number) {
     ReadOptions own = options;
-    if (options.table > 1) own.skip = tables[options.table - 2].last_line;
-    return find_layout(
-        options.table == count ? text : text.substr(0, tables[options.table - 1].end), own,
-        notices);
+    if (number > 1) own.skip = tables[number - 2].last_line;
+    if (tables[number - 1].header_line > 0) own.header = options.header.value_or(true);
+    return find_layout(number == count ? text : text.substr(0, tables[number - 1].end), own,
+                       notices);
+  };
+  if (options.table > 0) return layout_of(options.table);
+
+  // A line or two of settings above a long table are no table of their own.
+  const auto is_slight = [](const Run& table) { return table.last_line - table.first_line < 3; };
+  const std::string last_is_read =
+      list_tables(tables) + ", and the last is read; --table picks another";
+  if (std::all_of(tables.begin(), tables.end() - 1, is_slight) &&
+      tables.back().last_line - tables.back().first_line >= 15) {
+    notices.push_back(last_is_read);
+    return layout_of(count);
   }
 
   try {
@@ -156,7 +169,7 @@ Layout choose_table(std::string_view text, const ReadOptions& options,
     Layout layout = find_layout(text, options, own);
     if (layout.start.line() > tables[count - 2].last_line) {
       notices.insert(notices.end(), own.begin(), own.end());
-      notices.push_back(list_tables(tables) + ", and the last is read; --table picks another");
+      notices.push_back(last_is_read);
       return layout;
     }
   } catch (const InvalidArgument&) {  // the choice of a table comes first

@@ -1,15 +1,21 @@
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <map>
 #include <numeric>
-#include <optional>
-#include <utility>
 
-#include "common/table/tally.hpp"
+#include "common/table/subtotals.hpp"
 #include "common/table/words.hpp"
 
 namespace logcov::app {
 namespace {
+
+/// What a row of this statistic is said to hold.
+std::string contents_of(Statistic statistic) {
+  return statistic == Statistic::sum
+             ? "totals"
+             : (statistic == Statistic::mean ? "means" : "summary statistics");
+}
 
 /// The numbers decide. A label only lowers the bar.
 class SummarySearch {
@@ -17,9 +23,8 @@ class SummarySearch {
   SummarySearch(const Sheet& sheet, const std::vector<OddRow>& known)
       : sheet_(sheet), comparer_(sheet) {
     for (const OddRow& odd : known) found_[odd.row] = odd;
-    for (const std::string_view label : sheet.labels) named_.push_back(summary_named(label));
-    for (std::size_t i = 0; i < named_.size(); ++i) {
-      if (sheet.is_vouched_for[i]) named_[i] = Summary::none;
+    for (std::size_t i = 0; i < sheet.labels.size(); ++i) {
+      named_.push_back(sheet.is_vouched_for[i] ? Summary::none : summary_named(sheet.labels[i]));
       if (named_[i] != Summary::none) ++uses_[sheet.labels[i]];
     }
   }
@@ -29,22 +34,29 @@ class SummarySearch {
     constexpr int most_rounds = 4;
     for (int round = 0; round < most_rounds; ++round) {
       const std::size_t before = body().size();
-      for (const bool reversed : {false, true}) scan_groups(body(reversed));
+      for (const bool reversed : {false, true}) check_groups(body(reversed));
       for (const bool reversed : {false, true}) check_edge(body(reversed));
       check_each(body());
       if (body().size() == before) break;
     }
+    for (const bool reversed : {false, true}) check_edge_roughly(body(reversed));
     check_labels(body());
     std::vector<OddRow> rows;
+    rows.reserve(found_.size());
     for (const auto& entry : found_) rows.push_back(entry.second);
     return rows;
   }
 
  private:
   using Rows = std::vector<std::size_t>;
+  using Span = std::span<const std::size_t>;
 
-  static constexpr std::size_t edge_rows = 10;
-  static constexpr double beyond_chance = 1e-4;
+  static constexpr std::size_t edge_rows = 9;
+  static constexpr std::array all_statistics{Statistic::sum,       Statistic::mean,
+                                             Statistic::deviation, Statistic::biased_deviation,
+                                             Statistic::variance,  Statistic::standard_error,
+                                             Statistic::minimum,   Statistic::maximum,
+                                             Statistic::median,    Statistic::count};
 
   [[nodiscard]] Rows body(bool reversed = false) const {
     Rows rows(sheet_.rows.size());
@@ -59,10 +71,8 @@ class SummarySearch {
     return entry != found_.end() && entry->second.is_certain;
   }
 
-  [[nodiscard]] Tally tally_of(const Rows& rows) const {
-    Tally tally(sheet_);
-    for (const std::size_t i : rows) tally.add(i);
-    return tally;
+  [[nodiscard]] bool is_beside_summary(std::size_t row) const {
+    return is_out(row + 1) || (row > 0 && is_out(row - 1));
   }
 
   void note(std::size_t row, const std::string& what, bool is_certain) {
@@ -81,171 +91,148 @@ class SummarySearch {
     if (statistic == Statistic::sum) return named_[row] == Summary::total;
     if (statistic == Statistic::mean)
       return named_[row] == Summary::mean || named_[row] == Summary::total;
-    return named_[row] == Summary::spread;
+    return named_[row] == (statistic < Statistic::minimum ? Summary::spread : Summary::other);
   }
 
-  /// Notes a row that is this statistic of the tally, where `trials` rows had the chance to be.
-  /// Returns whether that is certain. Within the table, only a sum is certain without its label.
-  bool judge(std::size_t row, const Tally& tally, Statistic statistic, std::size_t trials,
-             bool is_inside = false) {
-    const bool at_edge = trials == edge_rows;
+  /// Notes a row that is this statistic of the `others`, where `trials` rows had the chance to be.
+  /// Returns whether it is.
+  bool judge(std::size_t row, Span others, Statistic statistic, double trials) {
     const bool is_named = label_suits(row, statistic);
-    const std::size_t most_misses = at_edge || is_named
-                                        ? sheet_.columns.size()
-                                        : std::min<std::size_t>(sheet_.columns.size() / 5, 2);
-    const Agreement agreement = comparer_.compare(row, tally, statistic, is_inside, most_misses);
-    const double chance = agreement.chance * static_cast<double>(trials);
     const bool is_sum = statistic == Statistic::sum;
+    // A total may have a misprint, or rates among its sums.
+    const std::size_t most_misses =
+        is_sum || is_named ? std::min<std::size_t>(sheet_.columns.size(), 12) : 0;
+    const Agreement agreement = comparer_.compare(row, others, statistic, most_misses);
+    const double chance = agreement.chance * trials;
     const bool is_clear = chance < beyond_chance && agreement.matches >= 2 &&
                           5 * agreement.matches >= 3 * agreement.cells;
-    const bool is_rare_label =
-        is_named && (uses_[sheet_.labels[row]] == 1 || agreement.chance < 0.01);
+    const bool is_plausible = agreement.is_full() && chance < 0.01;
+    // Extremes and medians are made of the data's own numbers, so a real row can equal one.
+    const bool stands_alone = statistic < Statistic::minimum || is_beside_summary(row);
     const bool is_certain =
-        (is_rare_label && (agreement.is_full() || agreement.chance < beyond_chance)) ||
-        (is_clear && is_sum && tally.rows() >= 5) ||
-        (is_clear && (is_sum || at_edge) && !is_labelled_like_others(row));
-    const bool is_possible =
-        chance < beyond_chance || (at_edge && agreement.is_full() && chance < 0.01);
-    if (is_certain || is_possible)
-      note(row,
-           is_sum ? "totals"
-                  : (statistic == Statistic::mean ? "means" : "standard deviations or the like"),
-           is_certain);
-    return is_out(row);
+        (is_named && (chance < 0.001 || (agreement.is_full() && uses_[sheet_.labels[row]] == 1))) ||
+        (is_clear && is_sum && others.size() >= 5) ||
+        (!is_labelled_like_others(row) && stands_alone &&
+         (is_clear || (is_plausible && is_beside_summary(row))));
+    if (is_certain || is_plausible || chance < beyond_chance)
+      note(row, contents_of(statistic), is_certain);
+    return is_certain || is_plausible;
   }
 
-  bool judge_all(std::size_t row, const Tally& tally, std::size_t trials) {
-    for (const Statistic statistic :
-         {Statistic::sum, Statistic::mean, Statistic::deviation, Statistic::biased_deviation,
-          Statistic::variance, Statistic::standard_error}) {
-      if (judge(row, tally, statistic, trials)) return true;
-    }
-    return false;
+  bool judge_all(std::size_t row, Span others, double trials) {
+    return std::ranges::any_of(
+        all_statistics, [&](Statistic statistic) { return judge(row, others, statistic, trials); });
   }
 
-  /// Rows that sum up those since the last such row.
-  void scan_groups(const Rows& rows) {
-    Tally group(sheet_);
-    bool is_closed = false;
-    for (const std::size_t i : rows) {
-      const bool is_named = named_[i] != Summary::none;
-      const bool is_summary =
-          group.rows() >= 2 &&
-          (is_named || is_closed ? judge_all(i, group, rows.size() + edge_rows)
-                                 : judge(i, group, Statistic::sum, rows.size() + edge_rows) ||
-                                       judge(i, group, Statistic::mean, rows.size() + edge_rows));
-      is_closed = is_closed || is_summary;
-      if (is_summary || (is_named && !is_short_label(sheet_.labels[i]))) continue;
-      if (std::exchange(is_closed, false)) group = Tally(sheet_);
-      group.add(i);
+  /// Rows that sum up a group just before them, and more statistics of the group that follow those.
+  void check_groups(const Rows& rows) {
+    std::vector<bool> is_named(rows.size());
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      is_named[k] = named_[rows[k]] != Summary::none && !is_short_label(sheet_.labels[rows[k]]);
+    for (const Subtotal& found : find_subtotals(sheet_, comparer_, rows, is_named)) {
+      note(rows[found.place], contents_of(found.statistic), found.is_certain);
+      const Span group = Span(rows).subspan(found.first, found.count);
+      for (std::size_t k = found.place + 1;
+           found.is_certain && k < rows.size() && judge_all(rows[k], group, 10);)
+        ++k;
     }
   }
 
-  /// A block of summaries at the start of `rows`, of all the rows after it.
+  /// A block of summaries at the start of `rows`, of all the rows after it. The block's first row
+  /// that has no statistic's label must be one, so that the search never reaches past real rows.
   void check_edge(const Rows& rows) {
-    Tally rest = tally_of(rows);
-    for (std::size_t depth = 0; depth < edge_rows && depth + 3 < rows.size(); ++depth) {
-      rest.add(rows[depth], -1);
+    for (std::size_t depth = 1; depth <= edge_rows && depth + 2 < rows.size(); ++depth) {
+      const Span others = Span(rows).subspan(depth);
       bool any = false;
-      for (std::size_t k = 0; k <= depth; ++k) any = judge_all(rows[k], rest, edge_rows) || any;
-      if (any) return;
+      for (std::size_t k = 0; k < depth; ++k) {
+        const bool is_summary = judge_all(rows[k], others, 10 * static_cast<double>(depth));
+        any = any || is_out(rows[k]);
+        if (!is_summary && named_[rows[k]] == Summary::none) break;
+      }
+      if (!any) continue;
+      // What stands beside a summary can now be judged as such.
+      for (std::size_t k = depth; k-- > 0;) judge_all(rows[k], others, 10);
+      return;
     }
   }
 
-  /// A total or a mean of all the other rows, wherever it stands.
+  /// A total of all the other rows, wherever it stands, or their mean if its label says so.
   void check_each(const Rows& rows) {
     if (rows.size() < 4) return;
-    const Tally all = tally_of(rows);
-    for (const std::size_t i : rows) {
-      if (!judge(i, all, Statistic::sum, rows.size() + edge_rows, true))
-        judge(i, all, Statistic::mean, rows.size() + edge_rows, true);
+    constexpr int most_tries = 20;
+    const std::size_t key = fullest_column(sheet_, rows);
+    const double sum = statistic_of(sheet_, rows, key, Statistic::sum);
+    int tries = 0;
+    for (std::size_t k = 0; k < rows.size() && tries < most_tries; ++k) {
+      const double cell = sheet_.at(rows[k], key);
+      const bool is_named = named_[rows[k]] != Summary::none && uses_[sheet_.labels[rows[k]]] == 1;
+      if (!is_named &&
+          (cell == 0 || !comparer_.matches(cell, sum - cell, key, Statistic::sum, rows.size())))
+        continue;
+      ++tries;
+      Rows others = rows;
+      others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
+      const auto trials = static_cast<double>(rows.size());
+      if (!judge(rows[k], others, Statistic::sum, trials) && is_named)
+        judge(rows[k], others, Statistic::mean, trials);
     }
   }
 
-  /// Whether each cell of a row is the least, the greatest, the median or the count of its column.
-  [[nodiscard]] bool is_order_statistic(std::size_t row, const Rows& others) const {
-    std::array<bool, 4> holds{true, true, true, true};
+  /// Whether nearly every column has a sum in `part` that is within a `share` of its sum in `rest`.
+  [[nodiscard]] bool sums_agree(Span part, Span rest, double share) const {
     std::size_t cells = 0;
-    for (std::size_t j = 0; j < sheet_.columns.size() && std::ranges::max(holds); ++j) {
-      const double cell = sheet_.at(row, j);
-      std::vector<double> column;
-      for (const std::size_t i : others) {
-        if (i != row && std::isfinite(sheet_.at(i, j))) column.push_back(sheet_.at(i, j));
-      }
-      if (!std::isfinite(cell) || column.empty()) continue;
+    std::size_t misses = 0;
+    for (std::size_t j = 0; j < sheet_.columns.size() && 3 * misses <= sheet_.columns.size(); ++j) {
+      const double own = statistic_of(sheet_, part, j, Statistic::sum);
+      if (std::isnan(own)) continue;
       ++cells;
-      std::sort(column.begin(), column.end());
-      const std::size_t n = column.size();
-      const std::array<double, 4> values{column.front(), column.back(),
-                                         (column[(n - 1) / 2] + column[n / 2]) / 2,
-                                         static_cast<double>(n)};
-      for (std::size_t k = 0; k < holds.size(); ++k)
-        holds[k] =
-            holds[k] && std::abs(cell - values[k]) <= 0.501 * std::min(last_place(cell), 1.0);
+      misses +=
+          std::abs(own / statistic_of(sheet_, rest, j, Statistic::sum) - 1) <= share ? 0U : 1U;
     }
-    return cells >= 2 && std::ranges::max(holds);
+    return cells >= 2 && 3 * misses <= cells - 1;
   }
 
-  /// Whether most of a row's cells are within a twentieth of their columns' sums, far out.
-  [[nodiscard]] bool is_rough_total(std::size_t row, const Tally& others) const {
+  /// Whether a row lies beyond the largest of the others by this factor, in most columns.
+  [[nodiscard]] bool towers_over(std::size_t row, Span others, double factor) const {
     int votes = 0;
-    for (std::size_t j = 0; j < sheet_.columns.size(); ++j) {
-      const double cell = sheet_.at(row, j);
-      if (!std::isfinite(cell)) continue;
-      const bool is_far = std::abs(cell - others.value(Statistic::mean, j)) >
-                          3 * others.value(Statistic::deviation, j);
-      votes += is_far && std::abs(cell / others.value(Statistic::sum, j) - 1) < 0.05 ? 1 : -1;
-    }
+    for (std::size_t j = 0; j < sheet_.columns.size(); ++j)
+      votes +=
+          sheet_.at(row, j) > factor * std::abs(statistic_of(sheet_, others, j, Statistic::maximum))
+              ? 1
+              : -1;
     return votes > 0;
   }
 
-  /// What is left: rows with a statistic's label, and rows beside a block of summaries at either
-  /// end.
-  void check_labels(const Rows& rows) {
-    const std::size_t n = sheet_.rows.size();
-    std::vector<bool> is_in_block(n);
-    std::vector<bool> is_outside(n);
-    for (const bool reversed : {false, true}) {
-      bool has_summary = false;
-      for (std::size_t k = std::min(edge_rows, n / 2); k-- > 0;) {
-        const std::size_t i = reversed ? n - 1 - k : k;
-        is_outside[i] = has_summary;
-        has_summary = has_summary || is_out(i);
-      }
-      for (std::size_t k = 0; k < std::min(edge_rows, n / 2); ++k) {
-        const std::size_t i = reversed ? n - 1 - k : k;
-        if (!is_out(i) && named_[i] == Summary::none && !is_outside[i]) break;
-        is_in_block[i] = true;
-        if (named_[i] != Summary::none) is_outside[i] = has_summary;
-      }
-    }
-    Rows ordinary = rows;
-    std::erase_if(ordinary, [&](std::size_t i) {
-      return is_in_block[i] && (named_[i] != Summary::none || !has_groups());
-    });
-    std::optional<Tally> others;
-    for (const std::size_t i : rows) {
-      const std::string_view label = sheet_.labels[i];
-      const bool is_named = named_[i] != Summary::none;
-      if (is_in_block[i] && (is_named ? uses_[label] == 1 : !has_groups())) {
-        if (!others) others = tally_of(ordinary);
-        const bool is_certain =
-            (is_named && is_outside[i] && !is_short_label(label)) ||
-            (named_[i] == Summary::total && is_rough_total(i, *others)) ||
-            ((named_[i] == Summary::other || is_outside[i]) && is_order_statistic(i, ordinary));
-        note(i, named_[i] == Summary::total ? "totals" : "summary statistics", is_certain);
-      } else if (is_named && !is_short_label(label) &&
-                 (uses_[label] <= 2 || named_[i] == Summary::total)) {
-        note(i, named_[i] == Summary::total ? "totals" : "summary statistics", false);
-      }
+  /// A first row that is about the total of the others, or first rows that together are.
+  void check_edge_roughly(const Rows& rows) {
+    if (rows.size() < 6) return;
+    const Span all(rows);
+    if (sums_agree(all.first(1), all.subspan(1), 0.2) && towers_over(rows[0], all.subspan(1), 3))
+      note(rows[0], "totals",
+           named_[rows[0]] == Summary::total && sums_agree(all.first(1), all.subspan(1), 0.05));
+    for (std::size_t depth = 2; depth <= edge_rows && 3 * depth <= rows.size(); ++depth) {
+      if (!sums_agree(all.first(depth), all.subspan(depth), 0.001)) continue;
+      for (const std::size_t row : all.first(depth))
+        note(row, "subtotals, which add up to the other rows", false);
     }
   }
 
-  /// Whether summaries stand within the table too, so that rows outside one are ordinary.
-  [[nodiscard]] bool has_groups() const {
-    return std::count_if(found_.begin(), found_.end(), [](const auto& entry) {
-             return entry.second.is_certain && entry.second.what == "totals";
-           }) > 1;
+  /// Labels that the numbers do not bear out. Only one such as "Skewness" is believed, beside a
+  /// summary.
+  void check_labels(const Rows& rows) {
+    for (const bool reversed : {false, true}) {
+      for (std::size_t k = 0; k < rows.size(); ++k) {
+        const std::size_t i = rows[reversed ? rows.size() - 1 - k : k];
+        if (named_[i] == Summary::none || is_out(i)) continue;
+        const std::string_view label = sheet_.labels[i];
+        const bool is_short = is_short_label(label) && !label.ends_with('%');
+        const bool at_edge = k == 0 || is_beside_summary(i);
+        if (is_short ? at_edge && uses_[label] == 1
+                     : uses_[label] <= 2 || named_[i] == Summary::total)
+          note(i, named_[i] == Summary::total ? "totals" : "summary statistics",
+               named_[i] == Summary::other && !is_short && is_beside_summary(i));
+      }
+    }
   }
 
   const Sheet& sheet_;

@@ -26,6 +26,8 @@ namespace {
   const Field& field = record.fields[j];
   const std::string text = shortened(field.written());
   const std::string place = concatenate("line ", line, ", column '", shortened(plan.names[j]), "'");
+  if (is_missing(field.text) && plan.names[j] == options.weights)
+    refuse("line ", line, " has no weight: fill it in, or leave it out with --drop-lines ", line);
   if (is_missing(field.text)) {
     refuse(place, " has a missing value ('", text,
            "'): fill it in, or give --missing em to use the ",
@@ -207,6 +209,8 @@ Table read_delimited(std::string_view text, const ReadOptions& options,
   if (!grid.remarks.empty())
     notices.push_back(concatenate("left out ", places_in_words("line", grid.remarks),
                                   " (notes or headings, not rows)"));
+  if (options.symmetric && layout.width == 1 && !grid.remarks.empty())
+    refuse("no matrix was found: put each of its rows on one line, with nothing else between them");
   std::vector<std::size_t> left_out = places_to_leave_out(layout, grid, options, notices);
   if (!left_out.empty() && !options.transpose) {
     layout.start.drop(left_out);

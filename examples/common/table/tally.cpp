@@ -3,36 +3,15 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <cstdlib>
+#include <numeric>
 
 namespace logcov::app {
 
-void Tally::Column::add(double cell, int sign) {
-  if (!std::isfinite(cell)) return;
-  if (std::isnan(origin)) origin = cell;
-  count += sign;
-  sum += sign * (cell - origin);
-  squares += sign * (cell - origin) * (cell - origin);
-}
+namespace {
 
-void Tally::add(std::size_t row, int sign) {
-  rows_ += sign;
-  for (std::size_t j = 0; j < columns_.size(); ++j) columns_[j].add(sheet_->at(row, j), sign);
-}
-
-double Tally::value(Statistic statistic, std::size_t column, double without) const {
-  Column own = columns_[column];
-  own.add(without, -1);
-  const double n = own.count;
-  if (n < 2) return NAN;
-  if (statistic == Statistic::sum) return own.sum + n * own.origin;
-  if (statistic == Statistic::mean) return own.sum / n + own.origin;
-  const double variance = std::max(own.squares - own.sum * own.sum / n, 0.0) / (n - 1);
-  if (statistic == Statistic::variance) return variance;
-  if (statistic == Statistic::standard_error) return std::sqrt(variance / n);
-  return std::sqrt(statistic == Statistic::deviation ? variance : variance * (n - 1) / n);
-}
-
+/// The value of a number's last digit that is not 0: 0.01 for 2.75, and 100 for 1200.
 double last_place(double value) {
   if (value == 0) return 1;
   std::array<char, 32> buffer{};
@@ -42,6 +21,36 @@ double last_place(double value) {
   char* const mark = std::find(buffer.data(), end, 'e');
   const auto decimals = std::max<std::ptrdiff_t>(mark - buffer.data() - 2, 0);
   return std::pow(10.0, static_cast<double>(std::strtol(mark + 1, nullptr, 10) - decimals));
+}
+
+}  // namespace
+
+double statistic_of(const Sheet& sheet, std::span<const std::size_t> rows, std::size_t column,
+                    Statistic statistic) {
+  std::vector<double> cells;
+  cells.reserve(rows.size());
+  for (const std::size_t i : rows) {
+    if (std::isfinite(sheet.at(i, column))) cells.push_back(sheet.at(i, column));
+  }
+  if (cells.empty()) return NAN;
+  const auto n = static_cast<double>(cells.size());
+  if (statistic == Statistic::count) return n;
+  if (statistic == Statistic::minimum) return std::ranges::min(cells);
+  if (statistic == Statistic::maximum) return std::ranges::max(cells);
+  if (statistic == Statistic::median) {
+    const auto middle = cells.begin() + std::ssize(cells) / 2;
+    std::nth_element(cells.begin(), middle, cells.end());
+    return cells.size() % 2 == 1 ? *middle
+                                 : (*middle + *std::max_element(cells.begin(), middle)) / 2;
+  }
+  const double sum = std::accumulate(cells.begin(), cells.end(), 0.0);
+  if (statistic == Statistic::sum) return sum;
+  if (statistic == Statistic::mean) return sum / n;
+  double squares = 0;
+  for (const double cell : cells) squares += (cell - sum / n) * (cell - sum / n);
+  if (statistic == Statistic::variance) return squares / (n - 1);
+  if (statistic == Statistic::standard_error) return std::sqrt(squares / (n - 1) / n);
+  return std::sqrt(squares / (statistic == Statistic::deviation ? n - 1 : n));
 }
 
 Comparer::Comparer(const Sheet& sheet) : sheet_(sheet) {
@@ -67,64 +76,104 @@ Comparer::Comparer(const Sheet& sheet) : sheet_(sheet) {
   }
 }
 
-Agreement Comparer::compare(std::size_t row, const Tally& tally, Statistic statistic,
-                            bool is_inside, std::size_t most_misses) const {
+/// The rows may have been rounded after a sum or a moment was taken. Small counts are exact.
+double Comparer::slack(double expected, std::size_t column, Statistic statistic,
+                       std::size_t rows) const {
+  const double root = std::sqrt(static_cast<double>(rows));
+  const double step = statistic >= Statistic::minimum ? 0 : steps_[column];
+  const double size = std::max(std::abs(expected), step < 1 ? spreads_[column] : 0);
+  return std::min(0.9 * step * (statistic == Statistic::sum ? root : 1 / root), 0.02 * size) +
+         2e-7 * std::abs(expected);
+}
+
+bool Comparer::matches(double cell, double expected, std::size_t column, Statistic statistic,
+                       std::size_t rows) const {
+  const double error = std::abs(cell - expected) - slack(expected, column, statistic, rows);
+  if (!(error <= (cell == std::floor(cell) ? 0.5 : 0.05))) return false;
+  // A sum is written as finely as its terms, and a moment may be rounded.
+  const double coarsest = statistic == Statistic::sum ? std::min(10 * steps_[column], 1.0) : 1;
+  return error <= std::min(last_place(cell), coarsest) / 2;
+}
+
+Agreement Comparer::compare(std::size_t row, std::span<const std::size_t> others,
+                            Statistic statistic, std::size_t most_misses) const {
+  const bool is_spread = statistic > Statistic::mean && statistic < Statistic::minimum;
   Agreement agreement;
   std::vector<Hit> hits;
   for (std::size_t j = 0; j < sheet_.columns.size(); ++j) {
     const double cell = sheet_.at(row, j);
     if (!std::isfinite(cell)) continue;
-    const double expected = tally.value(statistic, j, is_inside ? cell : NAN);
+    const double expected = statistic_of(sheet_, others, j, statistic);
     if (std::isnan(expected)) continue;
     ++agreement.cells;
-    // The rows may have been rounded after the statistic was taken. Small counts are exact.
-    const double root = std::sqrt(tally.count(j));
-    const double rounding =
-        std::min(0.9 * steps_[j] * (statistic == Statistic::sum ? root : 1 / root),
-                 0.02 * std::max(std::abs(expected), steps_[j] < 1 ? spreads_[j] : 0));
-    const double slack = rounding + 2e-7 * std::abs(expected);
-    const double error = std::abs(cell - expected) - slack;
-    const bool may_match = error <= (cell == std::floor(cell) ? 0.5 : 0.05);
-    const double own =
-        may_match ? std::min(last_place(cell), statistic == Statistic::sum ? 10 * steps_[j] : 1.0)
-                  : 0;
-    if (may_match && error <= std::min(own, 1.0) / 2) {
-      hits.push_back({j, slack + std::max(last_place(cell), steps_[j]) / 2});
-    } else if (agreement.cells - hits.size() > most_misses) {
-      return {};
+    if (!matches(cell, expected, j, statistic, others.size())) {
+      if (agreement.cells - agreement.matches > most_misses) return {};
+      continue;
     }
+    ++agreement.matches;
+    const double tolerance =
+        slack(expected, j, statistic, others.size()) + std::max(last_place(cell), steps_[j]) / 2;
+    // A zero, or a spread of one digit, proves nothing.
+    if (cell != 0 && !(is_spread && 15 * tolerance > cell)) hits.push_back({j, tolerance});
   }
-  agreement.matches = hits.size();
-  agreement.chance = chance_of(row, hits, agreement.cells);
+  agreement.chance = chance_if_independent(row, hits, agreement.cells);
+  if (agreement.chance < 1)
+    agreement.chance = std::max(agreement.chance, chance_by_neighbours(row, hits, others));
   return agreement;
 }
 
 /// Each column is taken to be like a Cauchy distribution, or as crowded at that value as the other
-/// rows are. Columns need not be independent, so a second row that is much like this one rules out
-/// any certainty.
-double Comparer::chance_of(std::size_t row, const std::vector<Hit>& hits, std::size_t cells) const {
+/// rows are. A match that one row in six would make counts for nothing.
+double Comparer::chance_if_independent(std::size_t row, const std::vector<Hit>& hits,
+                                       std::size_t cells) const {
   double log_chance = 0;
-  std::vector<std::size_t> alike(sample_.size());
   for (std::size_t k = 0; k < hits.size(); ++k) {
-    const auto [j, tolerance] = hits[k];
+    const std::size_t j = hits[k].column;
     const double cell = sheet_.at(row, j);
     double crowd = 0;
-    for (std::size_t s = 0; s < sample_.size(); ++s) {
-      if (sample_[s] == row || !(std::abs(sheet_.at(sample_[s], j) - cell) <= tolerance)) continue;
-      crowd += 1 / static_cast<double>(sample_.size());
-      ++alike[s];
-    }
+    for (const std::size_t i : sample_)
+      crowd += i != row && std::abs(sheet_.at(i, j) - cell) <= hits[k].tolerance
+                   ? 1 / static_cast<double>(sample_.size())
+                   : 0;
     const double spread = std::max(spreads_[j], steps_[j]);
     const double density = 1 / (3 * spread * (1 + std::pow((cell - centres_[j]) / spread, 2)));
-    if (cell != 0) log_chance += std::log(std::min(std::max(2 * tolerance * density, crowd), 1.0));
+    const double own = std::max(2 * hits[k].tolerance * density, crowd);
+    if (6 * own < 1) log_chance += std::log(own);
     // Any of the cells might have been those that match.
     log_chance += std::log(static_cast<double>(cells - k) / static_cast<double>(k + 1));
   }
-  const auto twins = std::count_if(alike.begin(), alike.end(), [&hits](std::size_t count) {
-    return 4 * count >= 3 * hits.size();
-  });
-  // One twin may be the same summary at the other end, or the median.
-  return twins > 1 ? 1 : std::min(std::exp(log_chance), 1.0);
+  return std::min(std::exp(log_chance), 1.0);
+}
+
+/// Columns may move together, so that one match brings all. The density of rows around this one
+/// says how often that happens: it comes from the distance, in tolerances, to the second nearest,
+/// in at most three dimensions. The nearest may be the same summary at the other end, or the
+/// median.
+double Comparer::chance_by_neighbours(std::size_t row, const std::vector<Hit>& hits,
+                                      std::span<const std::size_t> others) const {
+  constexpr std::size_t most_columns = 50;
+  std::vector<std::size_t> rows = sample_;
+  if (others.size() <= sample_.size()) rows.insert(rows.end(), others.begin(), others.end());
+  std::sort(rows.begin(), rows.end());
+  rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
+  std::vector<double> distances;
+  for (const std::size_t i : rows) {
+    double squares = 0;
+    double count = 0;
+    for (std::size_t k = 0; k < hits.size() && i != row; k += 1 + hits.size() / most_columns) {
+      const double steps =
+          (sheet_.at(i, hits[k].column) - sheet_.at(row, hits[k].column)) / hits[k].tolerance;
+      if (!std::isfinite(steps)) continue;
+      squares += std::log1p(steps * steps);
+      ++count;
+    }
+    if (count > 0) distances.push_back(std::exp(squares / count / 2));
+  }
+  if (distances.size() < 2) return 1;
+  std::nth_element(distances.begin(), distances.begin() + 1, distances.end());
+  if (distances[1] < 2) return 1;
+  return 2 / static_cast<double>(distances.size()) /
+         std::pow(distances[1], static_cast<double>(std::min<std::size_t>(hits.size(), 3)));
 }
 
 }  // namespace logcov::app

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cmath>
+#include <span>
 
 #include "common/table/sheet.hpp"
 
@@ -8,36 +8,22 @@
 
 namespace logcov::app {
 
-enum class Statistic { sum, mean, deviation, biased_deviation, variance, standard_error };
-
-/// The count, sum and sum of squares of each column, over some rows.
-class Tally {
- public:
-  explicit Tally(const Sheet& sheet) : sheet_(&sheet), columns_(sheet.columns.size()) {}
-
-  /// With a `sign` of −1, it takes the row out again.
-  void add(std::size_t row, int sign = 1);
-
-  [[nodiscard]] int rows() const { return rows_; }
-  [[nodiscard]] double count(std::size_t column) const { return columns_[column].count; }
-
-  /// NaN for fewer than two numbers. A cell may be left `without`.
-  [[nodiscard]] double value(Statistic statistic, std::size_t column, double without = NAN) const;
-
- private:
-  struct Column {
-    double origin = NAN;
-    double count = 0;
-    double sum = 0;  ///< From the origin, as are the squares.
-    double squares = 0;
-
-    void add(double cell, int sign);
-  };
-
-  const Sheet* sheet_;
-  std::vector<Column> columns_;
-  int rows_ = 0;
+enum class Statistic {
+  sum,
+  mean,
+  deviation,
+  biased_deviation,
+  variance,
+  standard_error,
+  minimum,
+  maximum,
+  median,
+  count
 };
+
+/// Of a column's numbers in these rows. It is NaN if there are none, or one for a spread.
+double statistic_of(const Sheet& sheet, std::span<const std::size_t> rows, std::size_t column,
+                    Statistic statistic);
 
 /// How well a row agrees with a statistic.
 struct Agreement {
@@ -53,10 +39,14 @@ class Comparer {
  public:
   explicit Comparer(const Sheet& sheet);
 
-  /// `is_inside` says that the tally includes the row. The comparison ends early, with no matches,
-  /// after more than `most_misses` cells have failed.
-  [[nodiscard]] Agreement compare(std::size_t row, const Tally& tally, Statistic statistic,
-                                  bool is_inside, std::size_t most_misses) const;
+  /// Whether a cell is the `expected` statistic of so many `rows`, as far as their digits tell.
+  [[nodiscard]] bool matches(double cell, double expected, std::size_t column, Statistic statistic,
+                             std::size_t rows) const;
+
+  /// With a statistic of the `others`. It ends early, with no matches, once more than `most_misses`
+  /// cells have failed.
+  [[nodiscard]] Agreement compare(std::size_t row, std::span<const std::size_t> others,
+                                  Statistic statistic, std::size_t most_misses) const;
 
  private:
   struct Hit {
@@ -64,8 +54,12 @@ class Comparer {
     double tolerance;
   };
 
-  [[nodiscard]] double chance_of(std::size_t row, const std::vector<Hit>& hits,
-                                 std::size_t cells) const;
+  [[nodiscard]] double slack(double expected, std::size_t column, Statistic statistic,
+                             std::size_t rows) const;
+  [[nodiscard]] double chance_if_independent(std::size_t row, const std::vector<Hit>& hits,
+                                             std::size_t cells) const;
+  [[nodiscard]] double chance_by_neighbours(std::size_t row, const std::vector<Hit>& hits,
+                                            std::span<const std::size_t> others) const;
 
   const Sheet& sheet_;
   std::vector<std::size_t> sample_;  ///< Up to 200 rows, evenly spaced.
@@ -73,8 +67,5 @@ class Comparer {
   std::vector<double> centres_;      ///< Medians.
   std::vector<double> spreads_;      ///< Half the distance between the quartiles.
 };
-
-/// The value of a number's last digit that is not 0: 0.01 for 2.75, and 100 for 1200.
-double last_place(double value);
 
 }  // namespace logcov::app

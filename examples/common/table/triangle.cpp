@@ -6,6 +6,7 @@
 #include "common/failure.hpp"
 #include "common/table/cells.hpp"
 #include "common/table/remarks.hpp"
+#include "common/table/words.hpp"
 
 namespace logcov::app {
 namespace {
@@ -51,7 +52,8 @@ std::optional<long long> sample_size_in(const MatrixRow& row) {
   });
   const std::size_t digits = text.find_last_not_of("0123456789") + 1;
   if (digits == text.size() || text.size() - digits > 15) return {};
-  for (const std::string_view name : {"", "n", "nobs", "samplesize", "observations", "cases"}) {
+  if (digits == 0) return row.words.empty() ? std::optional(std::stoll(text)) : std::nullopt;
+  for (const std::string_view name : {"n", "nobs", "samplesize", "observations", "cases"}) {
     if (std::string_view(text).substr(0, digits) == name) return std::stoll(text.substr(digits));
   }
   return {};
@@ -69,16 +71,39 @@ std::vector<MatrixRow> matrix_rows(std::string_view text, char separator, char d
     if (is_rule(record)) continue;
     const MatrixRow& row = rows.emplace_back(matrix_row(record, decimal));
     has_single = has_single || row.has(1) || sample_size_in(row);
-    if (!has_single && (rows.size() > spare || row.numbers.size() > 3)) return {};
+    if (!has_single && (rows.size() > spare || (row.numbers.size() > 3 && !options.symmetric)))
+      return {};
     if (!row.numbers.empty() && rows.size() > row.numbers.size() + 2 * spare) return {};
   }
   return rows;
 }
 
+/// The names on a line, after any # or "Variables:". A title has none.
+std::vector<std::string> names_in(const MatrixRow& row) {
+  std::vector<std::string> names;
+  for (const std::string& word : row.words) {
+    names.push_back(word);
+    if (word == "#" || word.ends_with(':')) names.clear();
+  }
+  const auto is_of_title = [](const std::string& word) {
+    const std::string lower = lower_case(word);
+    return lower == "of" || lower == "the" || lower == "matrix" ||
+           lower.starts_with("correlation") || lower.starts_with("covariance");
+  };
+  return row.has(0) && std::ranges::none_of(names, is_of_title) ? names
+                                                                : std::vector<std::string>();
+}
+
 /// The matrix in the last rows that have numbers, with what stands above it.
 std::optional<Table> matrix_in(const std::vector<MatrixRow>& rows, bool is_expected) {
   std::size_t end = rows.size();
-  while (end > 0 && (rows[end - 1].numbers.size() < 2 || !rows[end - 1].is_regular)) --end;
+  const auto is_below_matrix = [&rows](std::size_t k) {
+    const MatrixRow& row = rows[k];
+    const bool is_summary = k > 0 && rows[k - 1].has(row.numbers.size()) && !row.words.empty() &&
+                            summary_named(row.words[0]) != Summary::none;
+    return row.numbers.size() < 2 || !row.is_regular || is_summary;
+  };
+  while (end > 0 && is_below_matrix(end - 1)) --end;
   const std::size_t p = end == 0 ? 0 : rows[end - 1].numbers.size();
   if (p < 2 || p > end) return {};
   const std::size_t first = end - p;
@@ -88,25 +113,32 @@ std::optional<Table> matrix_in(const std::vector<MatrixRow>& rows, bool is_expec
   }
 
   Table table;
-  std::size_t other_lines = rows.size() - end;
-  for (std::size_t k = 0; k < first; ++k) {
-    if (const std::optional<long long> size = sample_size_in(rows[k])) {
+  const bool has_labels = !rows[first].words.empty();
+  std::size_t other_lines = 0;
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    if (k >= first && k < end) continue;
+    const MatrixRow& row = rows[k];
+    const std::vector<std::string> names = k < first ? names_in(row) : std::vector<std::string>();
+    if (const std::optional<long long> size = sample_size_in(row);
+        size && (k < first || !row.words.empty())) {
       table.sample_size = size;
-    } else if (rows[k].has(0) && (rows[k].words.size() == p || rows[k].words.size() == p + 1)) {
-      table.names = rows[k].words;
-    } else if (rows[k].words.empty() && !rows[k].has(p)) {
+    } else if (k < first && !is_square && row.words.empty() && row.has(2) &&
+               row.numbers[1] == static_cast<double>(p)) {
+      table.sample_size = sample_size_in({row.line, {}, {row.numbers[0]}});  // "120 4"
+    } else if (names.size() == p || (names.size() == p + 1 && table.names.empty())) {
+      table.names = names;
+    } else if (row.words.empty() && !row.has(p)) {
       return {};
     } else {
       ++other_lines;
     }
   }
-  const bool has_labels = !rows[first].words.empty();
   if (is_square && (!table.sample_size || other_lines > 0)) return {};
   if (!is_expected && (has_labels ? !table.sample_size : p < 3 && !table.sample_size)) return {};
   if (table.names.size() == p + 1 && !has_labels) {
     refuse("the triangle has ", p, " rows under ", p + 1, " names: add its diagonal");
   }
-  if (table.names.size() == p + 1) table.names.erase(table.names.begin());
+  if (has_labels && table.names.size() != p) table.names.clear();
   if (table.names.empty() && !has_labels)
     table.notices.emplace_back("no names were found, so the variables are V1, V2, ...");
   if (other_lines > 0)

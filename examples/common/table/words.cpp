@@ -47,7 +47,8 @@ Summary summary_named(std::string_view label) {
     if (is_among(word,
                  " std stdev stddev deviation variance sem stderr standardabweichung varianz "))
       return Summary::spread;
-    if (is_among(word, " median minimum maximum quartile percentile skewness kurtosis "))
+    if (is_among(word,
+                 " median médiane mediana minimum maximum quartile percentile skewness kurtosis "))
       return Summary::other;
   }
   if (words.size() != 1 || has_digit(label)) return Summary::none;
@@ -61,11 +62,11 @@ bool is_short_label(std::string_view label) { return label.size() <= 3; }
 
 bool names_codes(std::string_view label) {
   const std::vector<std::string> words = words_of(label);
-  return words.size() <= 2 && std::any_of(words.begin(), words.end(), [](const std::string& word) {
-           return is_among(word,
-                           " unit units einheit unité code codes tcode tcodes transform "
-                           "transformation factors multiplier decimals ");
-         });
+  return !words.empty() && std::all_of(words.begin(), words.end(), [](const std::string& word) {
+    return is_among(word,
+                    " unit units einheit unité code codes tcode tcodes transform "
+                    "transformation factors multiplier decimals ");
+  });
 }
 
 bool is_unit(std::string_view text) {

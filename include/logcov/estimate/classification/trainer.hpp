@@ -104,8 +104,17 @@ class Trainer {
     if (model.weights.empty() && !model.allows_gaps && !model.serial && !model.has_heavy_tails() &&
         !model.tails.is_automatic())
       return model;
-    const Pooled<Scalar> rough = pool_around_medians(X_, labels_, classes_, model);
-    return settle_rows(residual_dataset(rough, names_), estimation).model();
+    const Dataset<Scalar> rough =
+        residual_dataset(pool_around_medians(X_, labels_, classes_, model), names_);
+    RowModel<Scalar> settled = settle_rows(rough, estimation).model();
+
+    // A class that would lose half its rows as outliers is merely more spread than the others.
+    std::vector<Index> balances(to_size(classes_));
+    for (const Index row : rough.used_rows())
+      at(balances, at(labels_, row)) += settled.weight(row) > 0 ? 1 : -1;
+    std::vector<Index> trusted = rough.used_rows();
+    std::erase_if(trusted, [&](Index row) { return at(balances, at(labels_, row)) > 0; });
+    return trusted.empty() ? settled : settle_rows(rough, estimation, trusted).model();
   }
 
   /// Notices of the residuals, as they apply to the labelled rows. A relation that holds within the

@@ -13,17 +13,22 @@ struct ColumnSummary {
   Scalar deviation;  ///< With divisor n − 1, and 0 for a column that is constant up to rounding.
 };
 
-/// The cells of a column in these rows, without its gaps.
+/// Without the gaps.
+template <SupportedScalar Scalar>
+VectorX<Scalar> observed_cells(VectorX<Scalar> cells) {
+  const Scalar* const last = std::remove_if(cells.data(), cells.data() + cells.size(),
+                                            [](Scalar cell) { return std::isnan(cell); });
+  if (last == cells.data() + cells.size()) return cells;
+  return cells.head(last - cells.data());
+}
+
+/// The same of a column in these rows.
 template <SupportedScalar Scalar>
 VectorX<Scalar> observed_cells(const MatrixX<Scalar>& X, const std::vector<Index>& rows,
                                Index column) {
   VectorX<Scalar> cells(std::ssize(rows));
-  Index count = 0;
-  for (const Index row : rows) {
-    if (!std::isnan(X(row, column))) cells(count++) = X(row, column);
-  }
-  if (count == cells.size()) return cells;
-  return cells.head(count);
+  for (Index i = 0; i < cells.size(); ++i) cells(i) = X(at(rows, i), column);
+  return observed_cells(std::move(cells));
 }
 
 /// Without overflow or underflow, in any units.

@@ -6,6 +6,7 @@
 #include <logcov/estimate/rows/gap_ridge.hpp>
 #include <logcov/estimate/rows/ranks.hpp>
 #include <logcov/estimate/rows/row_notices.hpp>
+#include <logcov/estimate/rows/seldom_observed.hpp>
 #include <logcov/estimate/rows/tail_choice.hpp>
 #include <logcov/estimate/screening/serial_rows.hpp>
 #include <vector>
@@ -26,7 +27,8 @@ void require_variation(const Dataset<Scalar>& data) {
   if (!empty.empty())
     fail("an empty column has no variance", where, ": drop ", data.names().of_columns(empty));
   if (!constant.empty())
-    fail("a constant column has no variance", where, ": drop ", data.names().of_columns(constant));
+    fail("a column with a single value has no variance", where, ": drop ",
+         data.names().of_columns(constant));
 }
 
 /// The data with a weight of 0 for these rows, and with the model's count of gaps and its way to
@@ -78,9 +80,10 @@ Index gap_tasks(const Dataset<Scalar>& data, const EstimateOptions& options) {
 
 /// Finds what the model leaves open: the memory of serial rows, the tails, and the ridge inside EM.
 /// These are settings, chosen once on all the rows. Each fold's moments then use its own rows
-/// alone.
+/// alone. The `trusted` rows, in increasing order, are never left out as outliers.
 template <SupportedScalar Scalar>
-Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions& options) {
+Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions& options,
+                            const std::vector<Index>& trusted = {}) {
   require_valid(options);
   RowModel<Scalar> model = given.model();
   model.is_ridged = options.ridge != 0.0;
@@ -94,10 +97,8 @@ Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions&
     model.redundancy = memory.redundancy;
   }
   TailChoice choice{model.tails.degrees()};
-  if (model.tails.is_automatic()) {
-    const std::vector<Index> used = data.used_rows();
-    choice = TailSearch<Scalar>(data.values(), model, used).run();
-  }
+  if (model.tails.is_automatic())
+    choice = TailSearch<Scalar>(data.with_model(model), trusted).run();
   model.tails = Tails::student(choice.degrees);
   data = without_rows(data, model, choice.outliers);
 
@@ -106,6 +107,7 @@ Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions&
   data = data.with_model(model);
   std::vector<std::optional<Notice>> notices{discounted_rows_notice(data, choice.outliers)};
   if (model.gaps > 0) notices.push_back(seldom_observed_notice(data));
+  if (model.serial) notices.push_back(drift_notice(data));
   if (!data.is_plain() && !data.completion()->converged) {
     notices.emplace_back(
         Notice{NoticeKind::not_converged,

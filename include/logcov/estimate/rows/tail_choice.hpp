@@ -1,71 +1,13 @@
 #pragma once
 
 #include <cmath>
+#include <logcov/estimate/rows/radial_law.hpp>
 #include <logcov/estimate/rows/tail_weights.hpp>
-#include <logcov/support/distributions.hpp>
+#include <logcov/estimate/screening/outlying_cells.hpp>
+#include <set>
 #include <vector>
 
 namespace logcov::detail {
-
-/// A row's squared distance from a fit to the other rows.
-struct Radius {
-  double distance;
-  double dimensions;
-  double weight;
-};
-
-/// Student's t, with a scale for its distances.
-struct RadialLaw {
-  double degrees;
-  double scale;
-  double log_likelihood;  ///< For each unit of weight.
-};
-
-/// The best scale at these degrees of freedom.
-inline RadialLaw radial_law(const std::vector<Radius>& radii, double degrees, double scale) {
-  for (double change = 1, steps = 0; change > 1e-5 && steps < 100; ++steps) {
-    double distances = 0;
-    double dimensions = 0;
-    for (const auto& [distance, own, weight] : radii) {
-      const double factor =
-          std::isinf(degrees) ? 1 : (degrees + own) / (degrees + distance / scale);
-      distances += weight * factor * distance;
-      dimensions += weight * factor * own;
-    }
-    change = std::abs(distances / dimensions / scale - 1);
-    scale = distances / dimensions;
-  }
-  double sum = 0;
-  double total = 0;
-  for (const auto& [distance, own, weight] : radii) {
-    sum +=
-        weight * (student_log_density(distance / scale, own, degrees) - own / 2 * std::log(scale));
-    total += weight;
-  }
-  return {degrees, scale, sum / total};
-}
-
-/// The most likely law with ν from 1 to 200, by golden sections of log ν.
-inline RadialLaw best_radial_law(const std::vector<Radius>& radii) {
-  constexpr double golden = 0.3819660112501051;
-  double low = 0;
-  double high = std::log(200.0);
-  double middle = low + golden * (high - low);
-  RadialLaw best = radial_law(radii, std::exp(middle), 1);
-  while (high - low > 0.005) {
-    const bool above = high - middle > middle - low;
-    const double probe =
-        above ? middle + golden * (high - middle) : middle - golden * (middle - low);
-    const RadialLaw law = radial_law(radii, std::exp(probe), best.scale);
-    if (law.log_likelihood > best.log_likelihood) {
-      (above ? low : high) = std::exchange(middle, probe);
-      best = law;
-    } else {
-      (above ? high : low) = probe;
-    }
-  }
-  return best;
-}
 
 /// What `Tails::automatic` finds.
 struct TailChoice {
@@ -78,13 +20,19 @@ struct TailChoice {
 /// Weights alone cannot resist a cluster of more than n / (p + ν) outliers. So the search starts
 /// from the four fifths of the rows that are nearest to the medians, fits Student's t, and admits
 /// every row that is plausible under it, until there is no other. Real heavy tails thin out by
-/// degrees and are all admitted. Outliers lie beyond a gap.
+/// degrees and are all admitted. Outliers lie beyond a gap, in their distances or in
+/// their plain sizes, which show a shift along the first principal component more clearly.
 template <SupportedScalar Scalar>
 class TailSearch {
  public:
-  TailSearch(const MatrixX<Scalar>& X, const RowModel<Scalar>& model,
-             const std::vector<Index>& rows)
-      : rows_(rows), view_(X, model, rows), size_(model.size_of(rows)), weights_(view_.weights()) {}
+  /// The `trusted` rows, in increasing order, are never outliers.
+  TailSearch(const Dataset<Scalar>& data, const std::vector<Index>& trusted)
+      : data_(data),
+        trusted_(trusted),
+        rows_(data.used_rows()),
+        view_(data.values(), data.model(), rows_),
+        size_(data.size()),
+        weights_(view_.weights()) {}
 
   TailChoice run() && {
     constexpr int most_rounds = 30;
@@ -92,7 +40,7 @@ class TailSearch {
     if (weights_.empty() || effective_count(weights_) < least_rows) return {};
     const double edge = weighted_quantile(view_.sizes(), weights_, 0.8);
     for (std::size_t k = 0; k < weights_.size(); ++k) {
-      if (view_.sizes()[k] > edge) weights_[k] = 0;
+      if (view_.sizes()[k] > edge && !is_trusted(row_of(k))) weights_[k] = 0;
     }
     ScatterFit<Scalar> fit = view_.start();
     RadialLaw law{4, 1, 0};
@@ -109,7 +57,7 @@ class TailSearch {
 
     TailChoice choice;
     for (std::size_t k = 0; k < weights_.size(); ++k) {
-      if (weights_[k] == 0) choice.outliers.push_back(at(rows_, view_.places()[k]));
+      if (weights_[k] == 0) choice.outliers.push_back(row_of(k));
     }
     // The Gaussian stays unless it loses by more than Schwarz's criterion asks, and by more than 8.
     const double gain = law.log_likelihood - radial_law(inside, infinity<double>, 1).log_likelihood;
@@ -117,10 +65,38 @@ class TailSearch {
       const double places = law.degrees < 10 ? 100 : 10;
       choice.degrees = std::round(law.degrees * places) / places;
     }
+    add_outlying_cells(choice, fit.factors());
     return choice;
   }
 
  private:
+  [[nodiscard]] Index row_of(std::size_t k) const { return at(rows_, view_.places()[k]); }
+
+  [[nodiscard]] bool is_trusted(Index row) const {
+    return std::binary_search(trusted_.begin(), trusted_.end(), row);
+  }
+
+  /// A single wild cell hardly moves a distance over many columns, and not at all if its column has
+  /// no say. Its row goes too, unless over a tenth of the rows have one.
+  void add_outlying_cells(TailChoice& choice, const std::vector<double>& factors) const {
+    std::vector<double> shares(to_size(data_.rows()), 1);
+    for (std::size_t k = 0; k < weights_.size() && std::isfinite(choice.degrees); ++k)
+      at(shares, row_of(k)) = std::min(factors[k], 1.0);
+    std::vector<Index> kept = rows_;
+    std::erase_if(kept, [&choice](Index row) {
+      return std::binary_search(choice.outliers.begin(), choice.outliers.end(), row);
+    });
+    std::set<Index> wild;
+    for (Index j = 0; j < data_.cols(); ++j) {
+      for (const OutlyingCell& cell : outlying_cells_of(data_, kept, shares, j)) {
+        if (!is_trusted(cell.row)) wild.insert(cell.row);
+      }
+    }
+    if (10 * wild.size() > rows_.size()) return;
+    wild.insert(choice.outliers.begin(), choice.outliers.end());
+    choice.outliers.assign(wild.begin(), wild.end());
+  }
+
   /// A row's own part in the fit is undone, so that those inside and outside can be compared.
   [[nodiscard]] std::vector<Radius> radii_of(const ScatterFit<Scalar>& fit) const {
     const double dimensions = fit.dimensions();
@@ -148,16 +124,24 @@ class TailSearch {
     return radii;
   }
 
-  /// Admits the rows within twice the distance that one table in a hundred would reach. Returns
-  /// whether there were any.
+  /// Admits the rows within twice the distance that one table in a hundred would reach, unless they
+  /// lie beyond a gap. Returns whether there were any.
   bool admit(const std::vector<Radius>& radii, const RadialLaw& law, double rank) {
     // A covariance from few rows gives even Gaussian rows such tails.
     const double degrees = std::min(law.degrees, std::max(effective_count(weights_) - rank, 2.0));
     const double rare = 0.01 / effective_count(view_.weights());
+    std::vector<double> means;
+    means.reserve(radii.size());
+    for (const Radius& radius : radii)
+      means.push_back(radius.distance / radius.dimensions / law.scale);
+    const double index = std::min(degrees / 2, 2.0);
+    const double far_distance = first_beyond_gap(means, view_.weights(), index);
+    const double far_size = first_beyond_gap(view_.sizes(), view_.weights(), index);
     bool any = false;
     for (std::size_t k = 0; k < radii.size(); ++k) {
       const double distance = radii[k].distance / law.scale / 2;
-      if (weights_[k] > 0 || student_distance_tail(distance, radii[k].dimensions, degrees) < rare)
+      if (weights_[k] > 0 || means[k] >= far_distance || view_.sizes()[k] >= far_size ||
+          student_distance_tail(distance, radii[k].dimensions, degrees) < rare)
         continue;
       weights_[k] = view_.weights()[k];
       any = true;
@@ -165,7 +149,9 @@ class TailSearch {
     return any;
   }
 
-  const std::vector<Index>& rows_;
+  const Dataset<Scalar>& data_;
+  const std::vector<Index>& trusted_;
+  std::vector<Index> rows_;
   TailView<Scalar> view_;
   double size_;
   std::vector<double> weights_;  ///< 0 for a row that is not admitted.

@@ -3,16 +3,16 @@
 #include <cmath>
 #include <logcov/estimate/rows/scatter_fit.hpp>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
-#include <optional>
+#include <set>
 #include <vector>
 
 namespace logcov::detail {
 
 /// Rows as the tails see them, in robust standard deviations from the medians.
 ///
-/// A column with one value in three quarters of its rows, such as a rare indicator, has no say.
-/// Weighting its other rows down would shrink its variance, and that would weight them down
-/// further.
+/// A column with one value in three quarters of its rows has no say. Weighting its other rows down
+/// would shrink its variance, and that would weight them down further. Indicators of the levels of
+/// a factor would do the same together, so a column of two values has a say only without a ridge.
 template <SupportedScalar Scalar>
 class TailView {
  public:
@@ -24,7 +24,8 @@ class TailView {
     std::vector<Index> judges;
     for (Index j = 0; j < X.cols(); ++j) {
       all.col(j) = gather(X, rows, {j});
-      if (standardize(all, j, weights)) judges.push_back(j);
+      if (!(model.is_ridged && has_two_values(all, j)) && standardize(all, j, weights))
+        judges.push_back(j);
     }
     std::vector<double> seen;
     for (Index i = 0; i < all.rows(); ++i) {
@@ -71,6 +72,14 @@ class TailView {
  private:
   /// Distances of such cells do not overflow.
   static Scalar farthest() { return std::same_as<Scalar, float> ? Scalar{1e12F} : Scalar{1e30F}; }
+
+  static bool has_two_values(const Matrix& all, Index j) {
+    std::set<Scalar> values;
+    for (Index i = 0; i < all.rows() && values.size() <= 2; ++i) {
+      if (!std::isnan(all(i, j))) values.insert(all(i, j));
+    }
+    return values.size() <= 2;
+  }
 
   /// Returns whether the column has a say.
   static bool standardize(Matrix& all, Index j, const std::vector<double>& weights) {

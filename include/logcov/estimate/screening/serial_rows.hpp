@@ -9,20 +9,28 @@
 
 namespace logcov::detail {
 
-/// A column in standard deviations, clipped at 4, so that two outliers in a row are no serial
-/// correlation. It is 0 in gaps and in rows that are not used.
+/// A column of the `used` rows, in standard deviations. It is 0 in its gaps and its outliers, which
+/// must neither make an autocorrelation nor hide one.
 template <SupportedScalar Scalar>
 Eigen::VectorXd clipped_series(const Dataset<Scalar>& data, const std::vector<Index>& used,
                                Index column) {
-  const VectorX<Scalar> cells = observed_cells(data.values(), used, column);
-  Eigen::VectorXd series = Eigen::VectorXd::Zero(data.rows());
-  if (cells.size() == 0) return series;
-  const Scalar unit = data.deviations()(column);
-  const Scalar mean = (cells / unit).mean();
-  for (const Index row : used) {
-    const auto cell = static_cast<double>(data.values()(row, column) / unit - mean);
-    if (!std::isnan(cell)) series(row) = std::clamp(cell, -4.0, 4.0);
+  constexpr int most_passes = 4;
+  constexpr double farthest = 4.5;
+  Eigen::VectorXd series(std::ssize(used));
+  for (Index i = 0; i < series.size(); ++i)
+    series(i) = static_cast<double>(data.values()(at(used, i), column) / data.deviations()(column));
+  bool has_outliers = true;
+  for (int pass = 0; pass < most_passes && has_outliers; ++pass) {
+    const auto [mean, deviation] = summarize(observed_cells(series));
+    has_outliers = false;
+    for (double& cell : series) {
+      cell = deviation > 0 ? (cell - mean) / deviation : 0;
+      if (!(std::abs(cell) > farthest)) continue;
+      cell = std::numeric_limits<double>::quiet_NaN();
+      has_outliers = true;
+    }
   }
+  for (double& cell : series) cell = std::isnan(cell) ? 0 : cell;
   return series;
 }
 
@@ -50,7 +58,7 @@ struct Memory {
 template <SupportedScalar Scalar>
 Memory memory_of(const Dataset<Scalar>& data) {
   const std::vector<Index> used = data.used_rows();
-  const Index longest = std::max<Index>(data.rows() / 10, 1);
+  const Index longest = std::max<Index>(std::ssize(used) / 10, 1);
   std::vector<Index> lags;
   for (Index lag = 1; lag <= longest; lag += 1 + lag / 4) lags.push_back(lag);
   std::vector<double> means(lags.size());
@@ -69,6 +77,8 @@ Memory memory_of(const Dataset<Scalar>& data) {
     memory.gap = k + 1 < lags.size() ? lags[k + 1] - 1 : longest;
     memory.redundancy += 2 * static_cast<double>(memory.gap - lags[k] + 1) * means[k] * means[k];
   }
+  // The lags count rows that are used, and the gap all rows.
+  memory.gap = memory.gap * (used.back() - used.front() + 1) / std::ssize(used);
   return memory;
 }
 
@@ -105,9 +115,10 @@ class Detrender {
 template <SupportedScalar Scalar>
 std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 20;
-  if (!data.has_rows() || data.model().serial || data.rows() < least_rows) return {};
+  if (!data.has_rows() || data.model().serial) return {};
   const std::vector<Index> used = data.used_rows();
-  const Detrender without_trend(data.rows());
+  if (std::ssize(used) < least_rows) return {};
+  const Detrender without_trend(std::ssize(used));
   const std::vector<std::pair<double, double>> found = parallel_map(data.cols(), [&](Index j) {
     const Eigen::VectorXd series = clipped_series(data, used, j);
     Eigen::VectorXd rest = without_trend(series);
@@ -120,7 +131,7 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
       changes += series(i) == series(i - 1) ? 0 : 1;
     }
     // A column that seldom changes marks groups, and one that is all trend counts the rows.
-    if (3 * changes <= pairs || rest.norm() <= 1e-6 * series.norm()) return std::pair(0.0, 0.0);
+    if (changes < 10 || rest.norm() <= 1e-6 * series.norm()) return std::pair(0.0, 0.0);
     // Taking out four terms lowers the estimate by about 4 / n.
     return std::pair(std::min(autocorrelation(rest, 1) + 4 / pairs, 1.0), pairs);
   });
@@ -137,11 +148,11 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
     strong += std::abs(value) > 0.5 && errors > rare ? 1 : 0;
     notice.columns.push_back(data.source(j));
     notice.values.push_back(value);
-    sum += value;
+    sum += std::abs(value);
   }
   const Index count = std::ssize(notice.columns);
   if (count < 2 || (strong < 2 && 2 * count < data.cols())) return {};
-  notice.cause = concatenate("each row resembles the one before it (an autocorrelation of about ",
+  notice.cause = concatenate("each row depends on the one before it (an autocorrelation of about ",
                              briefly(std::round(100 * sum / static_cast<double>(count)) / 100),
                              " in ", count, " of the ", data.cols(),
                              " columns), so the rows are worth fewer independent ones, and random "

@@ -1,0 +1,166 @@
+#include "common/table/subtotals.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <set>
+
+namespace logcov::app {
+namespace {
+
+/// One pass down the rows, which keeps a chain of groups that follow each other.
+class SubtotalScan {
+ public:
+  SubtotalScan(const Sheet& sheet, const Comparer& comparer, const std::vector<std::size_t>& rows,
+               const std::vector<bool>& is_named)
+      : sheet_(sheet),
+        comparer_(comparer),
+        rows_(rows),
+        is_named_(is_named),
+        key_(fullest_column(sheet, rows)),
+        sums_{0},
+        counts_{0} {
+    for (const std::size_t i : rows) {
+      const bool is_number = std::isfinite(sheet.at(i, key_));
+      sums_.push_back(sums_.back() + (is_number ? static_cast<long double>(sheet.at(i, key_)) : 0));
+      counts_.push_back(counts_.back() + (is_number ? 1 : 0));
+    }
+    // Coarse data match all the time in one column. The work stays in proportion to the file.
+    budget_ = 200'000 + 10 * rows.size();
+  }
+
+  std::vector<Subtotal> run() && {
+    for (std::size_t place = 1; place < rows_.size(); ++place) {
+      if (!chain_.empty() && place == start_ && is_named_[place]) {
+        ++start_;
+      } else if (!extends_chain(place)) {
+        try_new_chain(place);
+      }
+    }
+    close_chain();
+    return std::move(found_);
+  }
+
+ private:
+  /// Groups of up to this size are found anywhere, and longer ones after another or at the top.
+  static constexpr std::size_t longest_guess = 31;
+
+  /// The chance of the match, if the row at `place` is this statistic of those from `first` on.
+  std::optional<double> match(std::size_t place, std::size_t first, Statistic statistic) {
+    const std::size_t count = place - first;
+    const auto sum = static_cast<double>(sums_[place] - sums_[first]);
+    const double expected = statistic == Statistic::sum
+                                ? sum
+                                : sum / static_cast<double>(counts_[place] - counts_[first]);
+    if (budget_ < count ||
+        !comparer_.matches(sheet_.at(rows_[place], key_), expected, key_, statistic, count))
+      return {};
+    budget_ -= count;
+    const Agreement agreement =
+        comparer_.compare(rows_[place], std::span(rows_).subspan(first, count), statistic, 0);
+    if (agreement.is_full()) budget_ += count;
+    if (!agreement.is_full() || (agreement.cells < 2 && !is_named_[place])) return {};
+    return agreement.chance;
+  }
+
+  void add(std::size_t place, std::size_t first, Statistic statistic, double chance) {
+    chain_.push_back({place, first, place - first, statistic});
+    // The group's size was one of several, unless it repeats the last one's.
+    const bool repeats = chain_.size() > 1 && chain_[chain_.size() - 2].count == place - first;
+    log_chance_ +=
+        std::log(std::min(chance * (is_named_[place] ? 0.01 : 1) * (repeats ? 1 : 10), 1.0));
+    start_ = place + 1;
+  }
+
+  bool extends_chain(std::size_t place) {
+    if (chain_.empty() || place == start_) return false;
+    const Statistic statistic = chain_.back().statistic;
+    const std::optional<double> chance = match(place, start_, statistic);
+    if (!chance) return false;
+    // A group of one row proves nothing, and is believed only in a chain that is already certain.
+    if (place == start_ + 1 && !is_chain_certain()) return false;
+    add(place, start_, statistic, place == start_ + 1 ? 1 : *chance);
+    return true;
+  }
+
+  void try_new_chain(std::size_t place) {
+    const std::size_t floor = is_chain_certain() ? start_ : settled_;
+    std::vector<std::size_t> firsts;
+    for (std::size_t count = 2; count <= longest_guess && count + floor <= place; ++count)
+      firsts.push_back(place - count);
+    if (place > floor + longest_guess) firsts.push_back(floor);
+    for (const std::size_t first : firsts) {
+      for (const Statistic statistic : {Statistic::sum, Statistic::mean}) {
+        const std::optional<double> chance = match(place, first, statistic);
+        if (!chance || *chance > 0.01) continue;
+        close_chain();
+        add(place, first, statistic, *chance);
+        return;
+      }
+    }
+  }
+
+  [[nodiscard]] double chain_chance() const {
+    return std::exp(log_chance_) * 6 * static_cast<double>(rows_.size());
+  }
+
+  /// One mean, or one sum of a few rows, is left to the search of the table's ends.
+  [[nodiscard]] bool is_chain_certain() const {
+    if (chain_.empty() || chain_chance() >= beyond_chance) return false;
+    return chain_.size() > 1 || is_named_[chain_[0].place] ||
+           (chain_[0].statistic == Statistic::sum && chain_[0].count >= 5);
+  }
+
+  void close_chain() {
+    const bool is_certain = is_chain_certain();
+    if (is_certain) settled_ = start_;
+    for (Subtotal& subtotal : chain_) {
+      subtotal.is_certain = is_certain;
+      if (chain_chance() < beyond_chance) found_.push_back(subtotal);
+    }
+    chain_.clear();
+    log_chance_ = 0;
+  }
+
+  const Sheet& sheet_;
+  const Comparer& comparer_;
+  const std::vector<std::size_t>& rows_;
+  const std::vector<bool>& is_named_;
+  std::size_t key_;
+  std::vector<long double> sums_;  ///< Of the key column, before each place.
+  std::vector<std::size_t> counts_;
+  std::size_t budget_;
+
+  std::vector<Subtotal> chain_;
+  double log_chance_ = 0;
+  std::size_t start_ = 0;    ///< Of the group that would come next.
+  std::size_t settled_ = 0;  ///< No group begins before this.
+  std::vector<Subtotal> found_;
+};
+
+}  // namespace
+
+std::size_t fullest_column(const Sheet& sheet, const std::vector<std::size_t>& rows) {
+  constexpr std::size_t most_columns = 20;
+  constexpr std::size_t most_sampled = 200;
+  std::size_t best = 0;
+  std::size_t most_values = 0;
+  for (std::size_t j = 0; j < std::min(sheet.columns.size(), most_columns); ++j) {
+    std::set<double> values;
+    for (std::size_t k = 0; k < rows.size(); k += 1 + rows.size() / most_sampled) {
+      if (std::isfinite(sheet.at(rows[k], j))) values.insert(sheet.at(rows[k], j));
+    }
+    if (values.size() <= most_values) continue;
+    most_values = values.size();
+    best = j;
+  }
+  return best;
+}
+
+std::vector<Subtotal> find_subtotals(const Sheet& sheet, const Comparer& comparer,
+                                     const std::vector<std::size_t>& rows,
+                                     const std::vector<bool>& is_named) {
+  return SubtotalScan(sheet, comparer, rows, is_named).run();
+}
+
+}  // namespace logcov::app

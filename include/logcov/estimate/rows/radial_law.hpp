@@ -1,0 +1,94 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/support/distributions.hpp>
+#include <logcov/support/indices.hpp>
+#include <logcov/support/weights.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// A row's squared distance from a fit to the other rows.
+struct Radius {
+  double distance;
+  double dimensions;
+  double weight;
+};
+
+/// Student's t, with a scale for its distances.
+struct RadialLaw {
+  double degrees;
+  double scale;
+  double log_likelihood;  ///< For each unit of weight.
+};
+
+/// The best scale at these degrees of freedom.
+inline RadialLaw radial_law(const std::vector<Radius>& radii, double degrees, double scale) {
+  for (double change = 1, steps = 0; change > 1e-5 && steps < 100; ++steps) {
+    double distances = 0;
+    double dimensions = 0;
+    for (const auto& [distance, own, weight] : radii) {
+      const double factor =
+          std::isinf(degrees) ? 1 : (degrees + own) / (degrees + distance / scale);
+      distances += weight * factor * distance;
+      dimensions += weight * factor * own;
+    }
+    change = std::abs(distances / dimensions / scale - 1);
+    scale = distances / dimensions;
+  }
+  double sum = 0;
+  double total = 0;
+  for (const auto& [distance, own, weight] : radii) {
+    sum +=
+        weight * (student_log_density(distance / scale, own, degrees) - own / 2 * std::log(scale));
+    total += weight;
+  }
+  return {degrees, scale, sum / total};
+}
+
+/// The most likely law with ν from 1 to 200, by golden sections of log ν.
+inline RadialLaw best_radial_law(const std::vector<Radius>& radii) {
+  constexpr double golden = 0.3819660112501051;
+  double low = 0;
+  double high = std::log(200.0);
+  double middle = low + golden * (high - low);
+  RadialLaw best = radial_law(radii, std::exp(middle), 1);
+  while (high - low > 0.005) {
+    const bool above = high - middle > middle - low;
+    const double probe =
+        above ? middle + golden * (high - middle) : middle - golden * (middle - low);
+    const RadialLaw law = radial_law(radii, std::exp(probe), best.scale);
+    if (law.log_likelihood > best.log_likelihood) {
+      (above ? low : high) = std::exchange(middle, probe);
+      best = law;
+    } else {
+      (above ? high : low) = probe;
+    }
+  }
+  return best;
+}
+
+/// The least of some `sizes` that lies beyond a gap, or infinity.
+///
+/// Where the share of rows beyond x falls as x^(−index), the m largest all exceed r times the next
+/// with probability r^(−index · m). A gap has a chance below 0.001, a ratio of at least 2, only
+/// sizes of 9 or more beyond it, and at most a fifth of the weight.
+inline double first_beyond_gap(const std::vector<double>& sizes, const std::vector<double>& weights,
+                               double index) {
+  const std::vector<Index> order =
+      increasing_order<double>(Eigen::Map<const Eigen::VectorXd>(sizes.data(), std::ssize(sizes)));
+  double left = 0.2 * sum_of(weights);
+  double first = infinity<double>;
+  for (Index m = 1; m < std::ssize(order); ++m) {
+    const Index row = at(order, std::ssize(order) - m);
+    left -= at(weights, row);
+    if (left < 0 || at(sizes, row) < 9) break;
+    const double ratio = at(sizes, row) / at(sizes, at(order, std::ssize(order) - m - 1));
+    if (ratio >= 2 && index * static_cast<double>(m) * std::log(ratio) > std::log(1000.0))
+      first = at(sizes, row);
+  }
+  return first;
+}
+
+}  // namespace logcov::detail
