@@ -173,6 +173,16 @@ TEST_CASE("what the gaps hide is named", "[gaps]") {
   CHECK_REFUSED(named(), InvalidArgument, "infinite");
 }
 
+TEST_CASE("a skipped question, and a column whose cells have no weight, are named", "[gaps]") {
+  MatrixXd X = chain_data(300, 3, 15);
+  X.col(2).tail(200).setConstant(NAN);
+  CHECK(oas(Observations<>::with_gaps(X)).notices().empty());
+  CHECK(oas(Observations<>::with_gaps(X).with_half_life(20)).notices().at(0).columns ==
+        std::vector<Index>{2, 2});
+  for (Index i = 0; i < X.rows(); ++i) X(i, 0) = i < 100 ? 1 : 0;
+  CHECK(says(oas(Observations<>::with_gaps(X)).notices().at(0), "only where one is constant"));
+}
+
 TEST_CASE("a total is found among the complete rows, and holds in the fit", "[gaps]") {
   MatrixXd X = chain_data(150, 4, 13);
   X.col(3) = X.col(0) + X.col(2);

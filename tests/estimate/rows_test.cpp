@@ -90,6 +90,30 @@ TEST_CASE("independent smooth series keep few edges as serial rows, and otherwis
   for (Index j = 1; j < 6; ++j) CHECK(R(j, j - 1) > 0.35);
 }
 
+TEST_CASE("an outlier or empty rows hide no autocorrelation, and a drift is named", "[rows]") {
+  MatrixXd X = with_memory(normal(400, 6, 4), 0.9);
+  const auto serial_fit = [&X] { return oas(Observations<>::with_gaps(X).as_serial()); };
+  const double size = serial_fit().effective_rows();
+  X.row(50).setConstant(1000);
+  CHECK(std::abs(serial_fit().effective_rows() / size - 1) < 0.1);
+  for (Index i = 0; i < X.rows(); i += 2) X.row(i).setConstant(NAN);
+  CHECK(std::abs(serial_fit().effective_rows() / size - 1) < 0.3);
+
+  X = normal(400, 3, 5);
+  for (Index i = 1; i < X.rows(); ++i) X(i, 1) += X(i - 1, 1) + 0.2;
+  CHECK(serial_fit().notices().at(0).columns == std::vector<Index>{1});
+}
+
+TEST_CASE("a class that is more spread than the others is not taken for outliers", "[rows]") {
+  MatrixXd X = normal(200, 8, 6);
+  X.topRows(20) *= 30;
+  std::vector<Index> labels(200, 0);
+  std::fill_n(labels.begin(), 20, 1);
+  CHECK(gap(linear_discriminant(Observations(X).with_tails(Tails::automatic()), labels, Method::oas)
+                .priors()(1),
+            0.1) < 1e-12);
+}
+
 TEST_CASE("every estimator takes every kind of row at once", "[rows]") {
   const MatrixXd clean = chain_data(300, 5, 6).array() - 3;
   MatrixXd X = with_student_tails(clean, 4, 6);

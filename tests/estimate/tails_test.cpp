@@ -58,6 +58,18 @@ TEST_CASE("gross outliers are left out, scattered or in a cluster, at any shape"
   }
 }
 
+TEST_CASE("outliers are found along the first component, and in single cells", "[tails]") {
+  MatrixXd X = with_student_tails(one_factor(200, 20, 2, 10), 5, 10);
+  X.topRows(10).array() += 40;
+  CHECK(of_kind(robust_sample(X).notices(), NoticeKind::discounted_rows).at(0).rows ==
+        detail::index_range(10));
+
+  X = one_factor(40, 100, 1, 11);
+  X(3, 7) = 30;
+  CHECK(of_kind(robust_sample(X).notices(), NoticeKind::discounted_rows).at(0).rows ==
+        std::vector<Index>{3});
+}
+
 TEST_CASE("one absurd cell does not reach the fit", "[tails]") {
   MatrixXd X = chain_data(100, 4, 5);
   const MatrixXd clean = robust_sample(X, Tails::student(4)).correlation();
@@ -74,6 +86,13 @@ TEST_CASE("rare indicators and piles of equal rows do not collapse the fit", "[t
   for (Index i = 0; i < X.rows(); ++i) X(i, 0) = i % 50 == 0 ? 1 : 0;
   for (const Tails tails : {Tails::automatic(), Tails::student(3)})
     CHECK(std::abs(std::log(robust_sample(X, tails).covariance()(0, 0) / 0.02)) < 0.3);
+
+  // Two indicators of a factor whose third level is rare.
+  X = normal(400, 6, 7);
+  for (Index i = 0; i < X.rows(); ++i)
+    X.row(i).head(2) << (i % 20 < 9 ? 1 : 0), (i % 20 > 10 ? 1 : 0);
+  for (const Tails tails : {Tails::automatic(), Tails::student(5)})
+    CHECK(std::abs(robust_sample(X, tails).correlation()(0, 1) + 9.0 / 11) < 0.03);
 
   // A tenth of the days are holidays, with no returns.
   X = normal(400, 60, 7);

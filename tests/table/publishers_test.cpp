@@ -121,10 +121,40 @@ TEST_CASE("no row of a clean table is left out", "[table]") {
     if (seed % 5 == 2) X = (X.array() + 3).round().min(5).max(1);  // answers
     if (seed % 5 == 3) X = (3 * X.array()).exp();                  // very skewed
     if (seed % 5 == 4) X = (8 * X.array() + 50).round();           // marks
+    if (seed % 10 == 0)
+      X = (0.01 * normal(n, p, seed)).colwise() + 0.2 * normal(n, 1, seed + 500).col(0);  // spectra
     Lines lines;
     for (Index i = 0; i < n; ++i) lines.push_back(line_of({}, X.row(i)));
     CAPTURE(seed);
     CHECK(parse_table(joined(lines), {.header = false}).rows() == detail::to_size(n));
+  }
+}
+
+TEST_CASE("groups pool their evidence", "[table]") {
+  const MatrixXd counts = (6 * normal(60, 3, 2).array() + 25).round();
+  Lines sums{"who,a,b,c"};
+  Lines means{"who,a,b,c"};
+  for (Index i = 0; i < counts.rows(); ++i) {
+    for (Lines* const lines : {&sums, &means}) lines->push_back(line_of("x", counts.row(i), 0));
+    if (i % 2 == 1)
+      sums.push_back(line_of("Persons", counts.middleRows(i - 1, 2).colwise().sum(), 0));
+    if (i % 12 == 11)
+      means.push_back(line_of("M13", counts.middleRows(i - 11, 12).colwise().sum() / 12));
+  }
+  CHECK(parse_table(joined(sums)).rows() == 60);
+  CHECK(parse_table(joined(means)).rows() == 60);
+}
+
+TEST_CASE("an unusual observation at either end is kept, or refused by its line", "[table]") {
+  const Published file;
+  for (const Index place : {0, 20}) {
+    for (const char* const line :
+         {"Baseline,62,41,55", "Stroke Unit,62,41,55", "Media,51.2,40.8,47.7"})
+      CHECK(parse_table(file.with(place, {line})).rows() == 21);
+    for (const char* const line :
+         {"x,44.1*,51.2*,49.0*", "x,44.1 (p),:,", "x,ND,ND,ND", "2020-01-01,,,"})
+      CHECK_REFUSED(parse_table(file.with(place, {line})), InvalidArgument,
+                    place == 0 ? "line 2," : "line 22,");
   }
 }
 
@@ -205,9 +235,10 @@ TEST_CASE("accountants' negatives and printed triangles are read", "[table]") {
   CHECK(parse_table("a,b\n(0.16),(2.5)\n0.16-,\"(1,200.5)\"\n").values ==
         std::vector<double>{-0.16, -2.5, -0.16, -1200.5});
   const std::vector<double> expected{1, 0.5, -0.2, 0.5, 2, 0.1, -0.2, 0.1, 1};
-  for (const char* const text :
-       {"1\n.5 2\n-.2 .1 1\n", "A  1\nB  .5  2\nC  -.2  .1  1\n", "A B C\n1\n0,5 2\n-0,2 0,1 1\n",
-        ",A,B,C\nA,1,,\nB,.5,2,\nC,-.2,.1,1\nMean,3,4,5\nSD,1,2,1\n"})
+  for (const char* const text : {"1\n.5 2\n-.2 .1 1\n", "A  1\nB  .5  2\nC  -.2  .1  1\n",
+                                 "Covariances of scales\n# A B C\n3 4 5\n1\n.5 2\n-.2 .1 1\n",
+                                 "A B C\n1\n0,5 2\n-0,2 0,1 1\n",
+                                 ",A,B,C\nA,1,,\nB,.5,2,\nC,-.2,.1,1\nMean,3,4,5\nSD,1,2,1\n"})
     CHECK(parse_table(text, {.symmetric = true}).values == expected);
   for (const char* const text :
        {"50\nA B C\n1\n.5 2\n-.2 .1 1\n", "A study\nN = 50\nA,B,C\n1\n.5,2\n-.2,.1,1\n",

@@ -82,9 +82,10 @@ std::optional<OddRow> judge_as_codes(const Sheet& sheet, std::size_t row,
       (label.empty() && share_with([](std::string_view text) { return text.empty(); }) == 0);
 
   const auto [is_whole, is_far, counts, is_level, is_small, cells] = contrast_of(sheet, row, body);
-  const bool is_certain = (is_declared && (is_whole || is_far)) ||
-                          (is_far && ((is_odd && is_whole) || is_undated)) ||
-                          (row == 0 && counts && is_far && (is_whole || cells >= 4));
+  const bool is_certain =
+      (is_declared && (is_whole || is_far)) || (is_far && ((is_odd && is_whole) || is_undated)) ||
+      (row == 0 && is_far &&
+       (counts ? is_whole || cells >= 4 : is_whole && is_small && !is_level && cells >= 3));
   // Without a label to go by, only the first row is suspect, and only if it looks like codes.
   const bool looks_coded = (counts && (is_whole || is_far || cells >= 5 || label == "1")) ||
                            (is_far && (is_small || is_level) && cells >= 2) ||

@@ -20,6 +20,8 @@ class Lowest {
     std::size_t count;
   };
 
+  Lowest() { entries_.reserve(most + 1); }
+
   void add(double value) {
     if (!(value <= limit_)) return;
     const auto place = std::find_if(entries_.begin(), entries_.end(),
@@ -48,7 +50,8 @@ std::size_t code_digits(double value) {
   std::erase(digits, '.');
   const bool repeats =
       digits.find_first_not_of(digits[0]) >= digits.size() - 1 && digits.back() >= '7';
-  return std::abs(value) >= 7 && digits[0] >= '7' && repeats ? digits.size() : 0;
+  const bool is_round = value == std::floor(value) || (digits.size() > 2 && digits[0] == '9');
+  return std::abs(value) >= 7 && digits[0] >= '7' && repeats && is_round ? digits.size() : 0;
 }
 
 /// How many of a column's lowest values stand apart from the rest. `high` holds its highest,
@@ -74,9 +77,10 @@ std::size_t count_apart(const std::vector<Lowest::Entry>& low,
     all_recur = all_recur && (digits > 0 || count >= 2);
     const bool is_only_negative = is_low_end && value < 0 && low[k + 1].value >= 0 && count >= 2;
     const bool is_code =
-        digits == 1 ? 3 * cells <= rows && gap >= 3 && (gap >= range || is_only_negative)
-                    : gap >= range || is_only_negative || (count >= 2 && 3 * gap >= range) ||
-                          (count >= 3 && std::abs(value) >= 9999);
+        digits == 1
+            ? rows >= 30 && 3 * cells <= rows && gap >= 3 && (gap >= range || is_only_negative)
+            : gap >= range || is_only_negative || (count >= 2 && 3 * gap >= range) ||
+                  (count >= 3 && std::abs(value) >= 9999);
     // Other values must stand apart from a true spread, not from a few levels of a design.
     const bool is_apart =
         k == 0 && low.size() == Lowest::most && 2 * cells <= rows &&

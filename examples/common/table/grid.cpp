@@ -1,5 +1,6 @@
 #include "common/table/grid.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "common/failure.hpp"
@@ -11,7 +12,9 @@ namespace logcov::app {
 double Profile::add(std::string_view text, std::size_t line, char decimal) {
   if (is_missing(text)) return NAN;
   const std::optional<double> by_point = parse_number(text, '.');
-  const bool settled = by_point && point.line > 0 && decimal == '.';
+  const auto is_mark = [](char letter) { return letter == '.' || letter == ','; };
+  const bool settled =
+      by_point && ((point.line > 0 && decimal == '.') || std::ranges::none_of(text, is_mark));
   const std::optional<double> by_comma = settled ? by_point : parse_number(text, ',');
   if (!by_point && !by_comma) {
     ++words;

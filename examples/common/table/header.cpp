@@ -44,7 +44,8 @@ bool numbers_are_names(const Sample& sample, std::size_t first) {
 }
 
 bool is_bracketed(const Field& field) {
-  return field.text.empty() || field.text.starts_with('(') || field.text.starts_with('[');
+  return field.text.empty() || field.text.starts_with('(') || field.text.starts_with('[') ||
+         (field.text.starts_with('<') && field.text.ends_with('>'));
 }
 
 bool holds_units(const Record& record) {
@@ -53,7 +54,8 @@ bool holds_units(const Record& record) {
   std::size_t units = 0;
   std::size_t others = 0;
   for (const Field& field : record.fields) {
-    if (!field.text.empty()) ++(is_bracketed(field) || is_unit(field.text) ? units : others);
+    const std::string_view text = field.text.substr(field.text.starts_with('#') ? 1 : 0);
+    if (!text.empty()) ++(is_bracketed(field) || is_unit(text) ? units : others);
   }
   return units >= 2 * others;
 }
@@ -96,7 +98,7 @@ bool repeats_whole_numbers(const Record& record) {
 
 /// The records of full width that stand on consecutive lines, up to the one before `end`.
 std::span<const Record> stack_above(const Sample& sample, std::size_t end) {
-  constexpr std::size_t most = 5;
+  constexpr std::size_t most = 10;
   std::size_t top = end;
   for (; top > 0 && end - top < most; --top) {
     const Record& record = sample.records[top - 1];
@@ -140,7 +142,7 @@ std::optional<Header> stacked_header(const Sample& sample, std::size_t end) {
   if (rows.size() == 1 && notices.empty()) return {};
   // A last row that the names do not need may be a damaged first row, which reading will report.
   const bool is_needed = rows.size() > 1 && !tell_apart(rows.first(rows.size() - 1), width);
-  if (rows.size() > 1 &&
+  if (rows.size() > 1 && !(label_row && rows.back().count_numbers() == 0) &&
       (is_needed ? rows.back().count_numbers() > 0 && !repeats_whole_numbers(rows.back())
                  : is_damaged_row(rows.back()) || rows.back().width() < width))
     return {};
@@ -183,7 +185,10 @@ std::optional<Record> single_header(const Sample& sample, std::size_t first, boo
     if (is_rule(record)) continue;
     if (is_comment(record, sample.width) && record.fields[0].text != "#") {
       drop_comment_mark(record);
-      if (record.width() == sample.width && is_next) fallback = record;
+      const bool is_over_units = k + 2 == first && starts_with_hash(sample.records[k + 1]) &&
+                                 holds_units(sample.records[k + 1]);
+      if (record.width() == sample.width && (is_over_units || (is_next && !fallback)))
+        fallback = record;
     } else if (fitting && is_damaged_row(record) && !holds_bracketed_codes(record) &&
                (record.count_numbers() > 0 || !holds_flags(*fitting)) &&
                (sample.separator != ' ' || record.width() == sample.width)) {

@@ -45,6 +45,9 @@ class SubtotalScan {
   /// Groups of up to this size are found anywhere, and longer ones after another or at the top.
   static constexpr std::size_t longest_guess = 31;
 
+  /// After so many rows without a subtotal, no more guesses are made.
+  static constexpr std::size_t patience = 2000;
+
   /// The chance of the match, if the row at `place` is this statistic of those from `first` on.
   std::optional<double> match(std::size_t place, std::size_t first, Statistic statistic) {
     const std::size_t count = place - first;
@@ -56,8 +59,8 @@ class SubtotalScan {
         !comparer_.matches(sheet_.at(rows_[place], key_), expected, key_, statistic, count))
       return {};
     budget_ -= count;
-    const Agreement agreement =
-        comparer_.compare(rows_[place], std::span(rows_).subspan(first, count), statistic, 0);
+    const Agreement agreement = comparer_.compare(
+        rows_[place], {sheet_, std::span(rows_).subspan(first, count)}, statistic, 0);
     if (agreement.is_full()) budget_ += count;
     if (!agreement.is_full() || (agreement.cells < 2 && !is_named_[place])) return {};
     return agreement.chance;
@@ -86,7 +89,8 @@ class SubtotalScan {
   void try_new_chain(std::size_t place) {
     const std::size_t floor = is_chain_certain() ? start_ : settled_;
     std::vector<std::size_t> firsts;
-    for (std::size_t count = 2; count <= longest_guess && count + floor <= place; ++count)
+    const std::size_t longest = place - floor <= patience ? longest_guess : 0;
+    for (std::size_t count = 2; count <= longest && count + floor <= place; ++count)
       firsts.push_back(place - count);
     if (place > floor + longest_guess) firsts.push_back(floor);
     for (const std::size_t first : firsts) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "common/table/tally.hpp"
+#include "common/table/comparer.hpp"
 
 namespace logcov::app {
 

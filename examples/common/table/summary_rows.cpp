@@ -96,7 +96,7 @@ class SummarySearch {
 
   /// Notes a row that is this statistic of the `others`, where `trials` rows had the chance to be.
   /// Returns whether it is.
-  bool judge(std::size_t row, Span others, Statistic statistic, double trials) {
+  bool judge(std::size_t row, const Group& others, Statistic statistic, double trials) {
     const bool is_named = label_suits(row, statistic);
     const bool is_sum = statistic == Statistic::sum;
     // A total may have a misprint, or rates among its sums.
@@ -106,7 +106,9 @@ class SummarySearch {
     const double chance = agreement.chance * trials;
     const bool is_clear = chance < beyond_chance && agreement.matches >= 2 &&
                           5 * agreement.matches >= 3 * agreement.cells;
-    const bool is_plausible = agreement.is_full() && chance < 0.01;
+    const bool counts_rows =
+        statistic == Statistic::count && agreement.cells >= 3 && others.size() >= 10;
+    const bool is_plausible = agreement.is_full() && (chance < 0.01 || counts_rows);
     // Extremes and medians are made of the data's own numbers, so a real row can equal one.
     const bool stands_alone = statistic < Statistic::minimum || is_beside_summary(row);
     const bool is_certain =
@@ -119,7 +121,7 @@ class SummarySearch {
     return is_certain || is_plausible;
   }
 
-  bool judge_all(std::size_t row, Span others, double trials) {
+  bool judge_all(std::size_t row, const Group& others, double trials) {
     return std::ranges::any_of(
         all_statistics, [&](Statistic statistic) { return judge(row, others, statistic, trials); });
   }
@@ -131,18 +133,24 @@ class SummarySearch {
       is_named[k] = named_[rows[k]] != Summary::none && !is_short_label(sheet_.labels[rows[k]]);
     for (const Subtotal& found : find_subtotals(sheet_, comparer_, rows, is_named)) {
       note(rows[found.place], contents_of(found.statistic), found.is_certain);
-      const Span group = Span(rows).subspan(found.first, found.count);
+      const Group group(sheet_, Span(rows).subspan(found.first, found.count));
       for (std::size_t k = found.place + 1;
            found.is_certain && k < rows.size() && judge_all(rows[k], group, 10);)
         ++k;
     }
   }
 
+  /// The rows that no block at the start can reach.
+  [[nodiscard]] Group core_of(const Rows& rows) const {
+    return {sheet_, Span(rows).subspan(std::min(edge_rows, rows.size()))};
+  }
+
   /// A block of summaries at the start of `rows`, of all the rows after it. The block's first row
   /// that has no statistic's label must be one, so that the search never reaches past real rows.
   void check_edge(const Rows& rows) {
+    const Group core = core_of(rows);
     for (std::size_t depth = 1; depth <= edge_rows && depth + 2 < rows.size(); ++depth) {
-      const Span others = Span(rows).subspan(depth);
+      const Group others(sheet_, Span(rows).subspan(depth), &core);
       bool any = false;
       for (std::size_t k = 0; k < depth; ++k) {
         const bool is_summary = judge_all(rows[k], others, 10 * static_cast<double>(depth));
@@ -161,7 +169,7 @@ class SummarySearch {
     if (rows.size() < 4) return;
     constexpr int most_tries = 20;
     const std::size_t key = fullest_column(sheet_, rows);
-    const double sum = statistic_of(sheet_, rows, key, Statistic::sum);
+    const double sum = Group(sheet_, rows).statistic(Statistic::sum, key);
     int tries = 0;
     for (std::size_t k = 0; k < rows.size() && tries < most_tries; ++k) {
       const double cell = sheet_.at(rows[k], key);
@@ -170,36 +178,37 @@ class SummarySearch {
           (cell == 0 || !comparer_.matches(cell, sum - cell, key, Statistic::sum, rows.size())))
         continue;
       ++tries;
-      Rows others = rows;
-      others.erase(others.begin() + static_cast<std::ptrdiff_t>(k));
+      Rows rest = rows;
+      rest.erase(rest.begin() + static_cast<std::ptrdiff_t>(k));
+      const Group others(sheet_, rest);
       const auto trials = static_cast<double>(rows.size());
       if (!judge(rows[k], others, Statistic::sum, trials) && is_named)
         judge(rows[k], others, Statistic::mean, trials);
     }
   }
 
-  /// Whether nearly every column has a sum in `part` that is within a `share` of its sum in `rest`.
-  [[nodiscard]] bool sums_agree(Span part, Span rest, double share) const {
+  /// Whether nearly all the first columns have a sum in `rows` that is within a `share` of its sum
+  /// in `rest`.
+  [[nodiscard]] bool sums_agree(Span rows, const Group& rest, double share) const {
+    const Group part(sheet_, rows);
     std::size_t cells = 0;
     std::size_t misses = 0;
-    for (std::size_t j = 0; j < sheet_.columns.size() && 3 * misses <= sheet_.columns.size(); ++j) {
-      const double own = statistic_of(sheet_, part, j, Statistic::sum);
+    constexpr std::size_t most_columns = 12;
+    for (std::size_t j = 0; j < std::min(sheet_.columns.size(), most_columns); ++j) {
+      const double own = part.statistic(Statistic::sum, j);
       if (std::isnan(own)) continue;
       ++cells;
-      misses +=
-          std::abs(own / statistic_of(sheet_, rest, j, Statistic::sum) - 1) <= share ? 0U : 1U;
+      misses += std::abs(own / rest.statistic(Statistic::sum, j) - 1) <= share ? 0U : 1U;
     }
     return cells >= 2 && 3 * misses <= cells - 1;
   }
 
   /// Whether a row lies beyond the largest of the others by this factor, in most columns.
-  [[nodiscard]] bool towers_over(std::size_t row, Span others, double factor) const {
+  [[nodiscard]] bool towers_over(std::size_t row, const Group& others, double factor) const {
     int votes = 0;
     for (std::size_t j = 0; j < sheet_.columns.size(); ++j)
       votes +=
-          sheet_.at(row, j) > factor * std::abs(statistic_of(sheet_, others, j, Statistic::maximum))
-              ? 1
-              : -1;
+          sheet_.at(row, j) > factor * std::abs(others.statistic(Statistic::maximum, j)) ? 1 : -1;
     return votes > 0;
   }
 
@@ -207,11 +216,13 @@ class SummarySearch {
   void check_edge_roughly(const Rows& rows) {
     if (rows.size() < 6) return;
     const Span all(rows);
-    if (sums_agree(all.first(1), all.subspan(1), 0.2) && towers_over(rows[0], all.subspan(1), 3))
+    const Group core = core_of(rows);
+    const Group others(sheet_, all.subspan(1), &core);
+    if (sums_agree(all.first(1), others, 0.2) && towers_over(rows[0], others, 3))
       note(rows[0], "totals",
-           named_[rows[0]] == Summary::total && sums_agree(all.first(1), all.subspan(1), 0.05));
-    for (std::size_t depth = 2; depth <= edge_rows && 3 * depth <= rows.size(); ++depth) {
-      if (!sums_agree(all.first(depth), all.subspan(depth), 0.001)) continue;
+           named_[rows[0]] == Summary::total && sums_agree(all.first(1), others, 0.05));
+    for (std::size_t depth = 2; depth <= edge_rows && 3 * depth + 4 <= rows.size(); ++depth) {
+      if (!sums_agree(all.first(depth), {sheet_, all.subspan(depth), &core}, 0.001)) continue;
       for (const std::size_t row : all.first(depth))
         note(row, "subtotals, which add up to the other rows", false);
     }

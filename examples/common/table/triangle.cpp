@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <span>
 
 #include "common/failure.hpp"
 #include "common/table/cells.hpp"
@@ -120,14 +121,14 @@ std::optional<Table> matrix_in(const std::vector<MatrixRow>& rows, bool is_expec
     const MatrixRow& row = rows[k];
     const std::vector<std::string> names = k < first ? names_in(row) : std::vector<std::string>();
     if (const std::optional<long long> size = sample_size_in(row);
-        size && (k < first || !row.words.empty())) {
+        size && (!row.words.empty() || (k < first && *size != static_cast<long long>(p)))) {
       table.sample_size = size;
     } else if (k < first && !is_square && row.words.empty() && row.has(2) &&
                row.numbers[1] == static_cast<double>(p)) {
       table.sample_size = sample_size_in({row.line, {}, {row.numbers[0]}});  // "120 4"
     } else if (names.size() == p || (names.size() == p + 1 && table.names.empty())) {
       table.names = names;
-    } else if (row.words.empty() && !row.has(p)) {
+    } else if (row.words.empty() && !row.has(p) && !row.has(1)) {
       return {};
     } else {
       ++other_lines;
@@ -144,6 +145,14 @@ std::optional<Table> matrix_in(const std::vector<MatrixRow>& rows, bool is_expec
   if (other_lines > 0)
     table.notices.push_back(concatenate(
         "passed over ", other_lines, other_lines == 1 ? " line" : " lines", " around the matrix"));
+
+  const auto could_be_correlations = [](const MatrixRow& row) {
+    return std::ranges::all_of(row.numbers, [](double value) { return std::abs(value) < 1; });
+  };
+  if (!is_square && std::ranges::all_of(std::span(rows).subspan(first, p), could_be_correlations))
+    table.notices.emplace_back(
+        "the last number of each row is read as a variance: if these are correlations, add their "
+        "diagonal of ones");
 
   table.values.assign(p * p, NAN);
   for (std::size_t i = 0; i < p; ++i) {

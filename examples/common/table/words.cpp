@@ -70,7 +70,7 @@ bool names_codes(std::string_view label) {
 }
 
 bool is_unit(std::string_view text) {
-  for (const std::string_view mark : {"%", "/", "°", "µ", "$", "€", "£", "²", "³"}) {
+  for (const std::string_view mark : {"%", "/", "deg", "°", "µ", "$", "€", "£", "²", "³"}) {
     if (text.size() <= 12 && text.find(mark) != std::string_view::npos) return true;
   }
   return is_among(
@@ -78,7 +78,8 @@ bool is_unit(std::string_view text) {
       " - m cm mm km nm um m2 m3 ft in g kg mg ug t lb lbs oz l L ml mL s sec ms min h hr hours "
       "days weeks months years yr yrs K degC degF deg rad Pa hPa kPa MPa bar mbar psi mmHg bpm "
       "rpm Hz kHz V mV mA W kW MW kWh MWh kJ kcal mol mmol ppm ppb dB mph USD EUR GBP percent pct "
-      "points count index ");
+      "points count index UTC inches feet metres meters grams tonnes litres dollars euros "
+      "thousands millions ");
 }
 
 std::string shape_of(std::string_view label) {

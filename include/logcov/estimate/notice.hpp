@@ -33,7 +33,8 @@ enum class NoticeKind {
   perfect_predictor,
   /// The `columns` are correlated from one row to the next, by `values`.
   serial_correlation,
-  /// `columns[2k]` and `columns[2k + 1]` are seen together in only `values[k]` rows. A column that
+  /// `columns[2k]` and `columns[2k + 1]` have too little in common: `values[k]` rows' worth. A
+  /// column that
   /// is itself seldom seen is listed as a pair with itself.
   seldom_observed,
   /// Heavy tails leave these `rows` next to none of their weight: the shares `values`.

@@ -68,6 +68,8 @@ std::optional<Notice> seldom_observed_notice(const Dataset<Scalar>& data) {
     if (overlaps.is_seldom(j)) entries.push_back({1, j, j});
     for (Index i = 0; i < j; ++i) {
       const double count = overlaps.count(i, j);
+      const bool is_named_already = count > 0 && (overlaps.is_seldom(i) || overlaps.is_seldom(j));
+      if (is_named_already) continue;
       if (count < 2.5) {
         entries.push_back({count == 0 ? 0 : 3, i, j});
       } else if (overlaps.is_fixed(i, j) || overlaps.is_fixed(j, i)) {

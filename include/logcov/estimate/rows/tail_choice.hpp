@@ -79,9 +79,10 @@ class TailSearch {
   /// A single wild cell hardly moves a distance over many columns, and not at all if its column has
   /// no say. Its row goes too, unless over a tenth of the rows have one.
   void add_outlying_cells(TailChoice& choice, const std::vector<double>& factors) const {
+    // Such a cell lowers its own row's factor, so it gets only half the credit for that.
     std::vector<double> shares(to_size(data_.rows()), 1);
     for (std::size_t k = 0; k < weights_.size() && std::isfinite(choice.degrees); ++k)
-      at(shares, row_of(k)) = std::min(factors[k], 1.0);
+      at(shares, row_of(k)) = std::min(std::sqrt(factors[k]), 1.0);
     std::vector<Index> kept = rows_;
     std::erase_if(kept, [&choice](Index row) {
       return std::binary_search(choice.outliers.begin(), choice.outliers.end(), row);

@@ -1,11 +1,10 @@
-#include "common/table/tally.hpp"
+#include "common/table/comparer.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 #include <cstdlib>
-#include <numeric>
 
 namespace logcov::app {
 
@@ -24,34 +23,6 @@ double last_place(double value) {
 }
 
 }  // namespace
-
-double statistic_of(const Sheet& sheet, std::span<const std::size_t> rows, std::size_t column,
-                    Statistic statistic) {
-  std::vector<double> cells;
-  cells.reserve(rows.size());
-  for (const std::size_t i : rows) {
-    if (std::isfinite(sheet.at(i, column))) cells.push_back(sheet.at(i, column));
-  }
-  if (cells.empty()) return NAN;
-  const auto n = static_cast<double>(cells.size());
-  if (statistic == Statistic::count) return n;
-  if (statistic == Statistic::minimum) return std::ranges::min(cells);
-  if (statistic == Statistic::maximum) return std::ranges::max(cells);
-  if (statistic == Statistic::median) {
-    const auto middle = cells.begin() + std::ssize(cells) / 2;
-    std::nth_element(cells.begin(), middle, cells.end());
-    return cells.size() % 2 == 1 ? *middle
-                                 : (*middle + *std::max_element(cells.begin(), middle)) / 2;
-  }
-  const double sum = std::accumulate(cells.begin(), cells.end(), 0.0);
-  if (statistic == Statistic::sum) return sum;
-  if (statistic == Statistic::mean) return sum / n;
-  double squares = 0;
-  for (const double cell : cells) squares += (cell - sum / n) * (cell - sum / n);
-  if (statistic == Statistic::variance) return squares / (n - 1);
-  if (statistic == Statistic::standard_error) return std::sqrt(squares / (n - 1) / n);
-  return std::sqrt(squares / (statistic == Statistic::deviation ? n - 1 : n));
-}
 
 Comparer::Comparer(const Sheet& sheet) : sheet_(sheet) {
   constexpr std::size_t most_sampled = 200;
@@ -95,15 +66,18 @@ bool Comparer::matches(double cell, double expected, std::size_t column, Statist
   return error <= std::min(last_place(cell), coarsest) / 2;
 }
 
-Agreement Comparer::compare(std::size_t row, std::span<const std::size_t> others,
-                            Statistic statistic, std::size_t most_misses) const {
+Agreement Comparer::compare(std::size_t row, const Group& others, Statistic statistic,
+                            std::size_t most_misses) const {
   const bool is_spread = statistic > Statistic::mean && statistic < Statistic::minimum;
   Agreement agreement;
   std::vector<Hit> hits;
   for (std::size_t j = 0; j < sheet_.columns.size(); ++j) {
     const double cell = sheet_.at(row, j);
     if (!std::isfinite(cell)) continue;
-    const double expected = statistic_of(sheet_, others, j, statistic);
+    // A long column is sorted only for a cell near its middle.
+    const bool is_off_centre = statistic == Statistic::median && others.size() > 1000 &&
+                               std::abs(cell - centres_[j]) > spreads_[j] / 2;
+    const double expected = is_off_centre ? centres_[j] : others.statistic(statistic, j);
     if (std::isnan(expected)) continue;
     ++agreement.cells;
     if (!matches(cell, expected, j, statistic, others.size())) {
@@ -118,7 +92,7 @@ Agreement Comparer::compare(std::size_t row, std::span<const std::size_t> others
   }
   agreement.chance = chance_if_independent(row, hits, agreement.cells);
   if (agreement.chance < 1)
-    agreement.chance = std::max(agreement.chance, chance_by_neighbours(row, hits, others));
+    agreement.chance = std::max(agreement.chance, chance_by_neighbours(row, hits, others.rows()));
   return agreement;
 }
 

@@ -1,29 +1,10 @@
 #pragma once
 
-#include <span>
-
-#include "common/table/sheet.hpp"
+#include "common/table/group.hpp"
 
 // Whether a row's numbers are a statistic of other rows, and whether that could be chance.
 
 namespace logcov::app {
-
-enum class Statistic {
-  sum,
-  mean,
-  deviation,
-  biased_deviation,
-  variance,
-  standard_error,
-  minimum,
-  maximum,
-  median,
-  count
-};
-
-/// Of a column's numbers in these rows. It is NaN if there are none, or one for a spread.
-double statistic_of(const Sheet& sheet, std::span<const std::size_t> rows, std::size_t column,
-                    Statistic statistic);
 
 /// How well a row agrees with a statistic.
 struct Agreement {
@@ -45,8 +26,8 @@ class Comparer {
 
   /// With a statistic of the `others`. It ends early, with no matches, once more than `most_misses`
   /// cells have failed.
-  [[nodiscard]] Agreement compare(std::size_t row, std::span<const std::size_t> others,
-                                  Statistic statistic, std::size_t most_misses) const;
+  [[nodiscard]] Agreement compare(std::size_t row, const Group& others, Statistic statistic,
+                                  std::size_t most_misses) const;
 
  private:
   struct Hit {
