@@ -30,7 +30,9 @@ class Rows(TrustCase):
         self.assertAlmostEqual(scatter[0][0], 234.9032, delta=1e-4)
         self.assertEqual(json.loads(model.read_text())["version"], 2)
         weights = self.matrix("fit", MARKS, "--tails", 5, *EXACT, "--print", "weights")
-        for (weight,), (_, distance) in zip(weights, self.matrix("score", model, MARKS, "--print", "rows"), strict=True):
+        for (weight,), (_, distance) in zip(
+            weights, self.matrix("score", model, MARKS, "--print", "rows"), strict=True
+        ):
             self.assertAlmostEqual(weight, 10 / (5 + distance), delta=1e-6)
         self.assertIn("scatter", self.output("fit", model))
 
@@ -47,12 +49,18 @@ class Rows(TrustCase):
 
     def test_weights_come_from_their_column(self):
         counts = [k % 3 for k in range(len(MARK_ROWS))]
-        weighted = self.file("w.csv", as_text("w," + HEADER, [f"{w},{row}" for w, row in zip(counts, MARK_ROWS, strict=True)]))
-        repeated = self.file("r.csv", as_text(HEADER, [row for w, row in zip(counts, MARK_ROWS, strict=True) for _ in range(w)]))
+        weighted = self.file(
+            "w.csv", as_text("w," + HEADER, [f"{w},{row}" for w, row in zip(counts, MARK_ROWS, strict=True)])
+        )
+        repeated = self.file(
+            "r.csv", as_text(HEADER, [row for w, row in zip(counts, MARK_ROWS, strict=True) for _ in range(w)])
+        )
         flags = [*SAMPLE, "--columns", "algebra,vectors", "--print", "correlation"]
         self.assert_close(self.matrix("fit", weighted, "--weights", "w", *flags), self.matrix("fit", repeated, *flags))
         model = self.file("model.json", self.output("fit", MARKS, "--save", "-"))
-        means = [self.output("score", model, *rows).splitlines()[2] for rows in ([weighted, "--weights", "w"], [repeated])]
+        means = [
+            self.output("score", model, *rows).splitlines()[2] for rows in ([weighted, "--weights", "w"], [repeated])
+        ]
         self.assertEqual(means[0].split(), means[1].split())
         self.refused(["all the weights are 0"], "fit", self.file("z.csv", "w,a\n0,1\n0,2\n0,4\n"), "--weights", "w")
 
@@ -62,7 +70,9 @@ class Rows(TrustCase):
         self.assertAlmostEqual(weights[-2][0] / weights[-1][0], 2 ** (-2 / 20))
 
     def test_impute_fills_the_gaps_and_keeps_the_rest(self):
-        model = self.file("model.json", self.output("fit", MARKS, "--columns", "algebra,vectors", *EXACT, "--save", "-"))
+        model = self.file(
+            "model.json", self.output("fit", MARKS, "--columns", "algebra,vectors", *EXACT, "--save", "-")
+        )
         table = self.file("t.csv", 'who,vectors,other,algebra\n"Doe, J",?,-1.50,60\nRoe,40,NA,45\n')
         header, first, second = rows_of(self.output("impute", model, table))
         self.assertEqual([header, second], [["who", "vectors", "other", "algebra"], ["Roe", "40", "NA", "45"]])
@@ -76,8 +86,13 @@ class Rows(TrustCase):
 
     def test_classify_takes_them_all(self):
         draw = random.Random(1)
-        cells = [["" if draw.random() < 0.1 else str(math.exp(draw.gauss(3 * (k % 2), 1))) for _ in range(3)] for k in range(120)]
-        table = self.file("t.csv", as_text("kind,a,b,c,w", [f"k{k % 2},{','.join(row)},{1 + k % 3}" for k, row in enumerate(cells)]))
+        cells = [
+            ["" if draw.random() < 0.1 else str(math.exp(draw.gauss(3 * (k % 2), 1))) for _ in range(3)]
+            for k in range(120)
+        ]
+        table = self.file(
+            "t.csv", as_text("kind,a,b,c,w", [f"k{k % 2},{','.join(row)},{1 + k % 3}" for k, row in enumerate(cells)])
+        )
         flags = ["--label", "kind", "--missing", "em", "--ranks", "--tails", "auto", "--weights", "w", "--serial"]
         self.assertLessEqual(int(re.search(r"error: (\d+)", self.output("classify", table, *flags))[1]), 6)
         self.assertEqual(len(rows_of(self.output("classify", table, *flags, "--test", table))), 121)
@@ -95,7 +110,9 @@ class Publishers(TrustCase):
 
     def test_smooth_series(self):
         self.warned(["--serial"], "fit", CASES / "smooth_independent.csv")
-        self.assertLessEqual(len(rows_of(self.output("fit", CASES / "smooth_independent.csv", "--serial", "--print", "edges"))), 20)
+        self.assertLessEqual(
+            len(rows_of(self.output("fit", CASES / "smooth_independent.csv", "--serial", "--print", "edges"))), 20
+        )
 
     def test_indefinite_matrix(self):
         self.warned(["0.0168"], "fit", CASES / "indefinite_correlation.csv", "--sample-size", 200, "--repair")
@@ -108,7 +125,9 @@ class Publishers(TrustCase):
     def test_codes(self):
         self.warned(["--na -99.99"], "fit", CASES / "coded_gaps.csv")
         flags = ["--na", "-99.99", "--missing", "drop-rows", "--columns", "Ccc", *SAMPLE, "--print", "covariance"]
-        self.assertAlmostEqual(math.sqrt(self.matrix("fit", CASES / "coded_gaps.csv", *flags)[0][0]), 4.535, delta=0.0005)
+        self.assertAlmostEqual(
+            math.sqrt(self.matrix("fit", CASES / "coded_gaps.csv", *flags)[0][0]), 4.535, delta=0.0005
+        )
         self.assertIn("18 rows", self.output("fit", CASES / "question_mark.data", "--missing", "drop-rows"))
 
     def test_tables(self):
@@ -117,7 +136,9 @@ class Publishers(TrustCase):
         self.assertNotEqual(self.correlation("two_tables.csv", "--table", 2), self.correlation("coded_gaps.csv"))
 
     def test_names(self):
-        self.assertEqual(self.names("three_header_rows.csv"), [f"{a} {b * 3}" for a in ("Close", "Volume") for b in "ABC"])
+        self.assertEqual(
+            self.names("three_header_rows.csv"), [f"{a} {b * 3}" for a in ("Close", "Volume") for b in "ABC"]
+        )
         self.assertEqual(self.names("hash_names.tsv"), ["#11", "#12", "#21"])
         self.assertEqual(self.names("triangle_with_count.txt"), ["AA", "BB", "CC", "DD"])
 
@@ -132,7 +153,8 @@ class Advice(TrustCase):
     """Every run of flags that an error or a note offers must make the program succeed without it."""
 
     WORD = r"(?:'[^']*'(?:\\''[^']*')*|[^\s,;:]+(?:,[^\s,;:]+)*)"
-    FLAG = rf"--(?:na={WORD}|repair|serial|(?:na|missing|drop|drop-lines|keep-lines|table|skip|header|decimal|separator|sample-size) {WORD})"
+    WITH_VALUE = "na|missing|drop|drop-lines|keep-lines|table|skip|header|decimal|separator|sample-size"
+    FLAG = rf"--(?:na={WORD}|repair|serial|(?:{WITH_VALUE}) {WORD})"
 
     def follow(self, path, *flags):
         first = call("fit", path, *flags)
@@ -147,7 +169,16 @@ class Advice(TrustCase):
             self.assertNotIn(message, done.stderr)
 
     def test_damaged_rows(self):
-        for line in ("1,,3,4,5", "1,n.a.,3,4,5", "1,-,3,4,5", "it's,2,3,4,5", "1,2,inf,4,5", "1,2,3", "1,2,3,4,5,6", HEADER):
+        for line in (
+            "1,,3,4,5",
+            "1,n.a.,3,4,5",
+            "1,-,3,4,5",
+            "it's,2,3,4,5",
+            "1,2,inf,4,5",
+            "1,2,3",
+            "1,2,3,4,5,6",
+            HEADER,
+        ):
             for place in (0, 40, 88) if line != HEADER else (40,):
                 with self.subTest(line=line, place=place):
                     self.follow(self.file("t.csv", as_text(HEADER, [*MARK_ROWS[:place], line, *MARK_ROWS[place:]])))
@@ -169,13 +200,25 @@ class Advice(TrustCase):
         self.follow(self.file("t.csv", as_text("a;b", [f"{a},5;{b}" for a, b in pairs])), "--decimal", "point")
 
     def test_cases(self):
-        for name in ("late_listing.csv", "question_mark.data", "two_tables.csv", "triangle_spaces.txt", "smooth_independent.csv"):
+        for name in (
+            "late_listing.csv",
+            "question_mark.data",
+            "two_tables.csv",
+            "triangle_spaces.txt",
+            "smooth_independent.csv",
+        ):
             with self.subTest(name):
                 self.follow(CASES / name)
         self.follow(CASES / "indefinite_correlation.csv", "--sample-size", 200)
         self.follow(CASES / "coded_gaps.csv", "--columns", "Aaa,Ccc")
-        self.follow(self.file("t.csv", "a,b\n" + "".join(f"{k},\n,{k * k}\n" for k in range(9))), "--missing", "drop-rows")
-        self.follow(self.file("t.csv", as_text("w," + HEADER, [f"{k - 1},{row}" for k, row in enumerate(MARK_ROWS)])), "--weights", "w")
+        self.follow(
+            self.file("t.csv", "a,b\n" + "".join(f"{k},\n,{k * k}\n" for k in range(9))), "--missing", "drop-rows"
+        )
+        self.follow(
+            self.file("t.csv", as_text("w," + HEADER, [f"{k - 1},{row}" for k, row in enumerate(MARK_ROWS)])),
+            "--weights",
+            "w",
+        )
 
 
 class Survey(TrustCase):
@@ -183,11 +226,15 @@ class Survey(TrustCase):
         flags = ["--columns", "A1,A2,A3,A4,A5", "--missing", "em", *EXACT, "--print", "covariance"]
         covariance = self.matrix("fit", EXTRA_DATA / "personality.csv", *flags)
         found = [covariance[j][j] for j in range(5)] + covariance[0][1:]
-        for value, published in zip(found, [1.981, 1.373, 1.693, 2.187, 1.582, -0.561, -0.486, -0.305, -0.320], strict=True):
+        for value, published in zip(
+            found, [1.981, 1.373, 1.693, 2.187, 1.582, -0.561, -0.486, -0.305, -0.320], strict=True
+        ):
             self.assertAlmostEqual(value, published, delta=0.0005)
 
     def test_all_rows_are_used(self):
-        self.assertIn("2800 rows", self.output("fit", EXTRA_DATA / "personality.csv", "--missing", "em", "--tails", "auto"))
+        self.assertIn(
+            "2800 rows", self.output("fit", EXTRA_DATA / "personality.csv", "--missing", "em", "--tails", "auto")
+        )
 
 
 if __name__ == "__main__":

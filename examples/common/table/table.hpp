@@ -78,6 +78,6 @@ struct Table {
 
 /// Reads delimited text as people save it, in time and memory linear in its size. What is truly
 /// ambiguous is refused, with its line and the flag that settles it.
-Table parse_table(std::string bytes, const ReadOptions& options = {});
+Table parse_table(std::string bytes, const ReadOptions& given = {});
 
 }  // namespace logcov::app
