@@ -183,6 +183,25 @@ TEST_CASE("a skipped question, and a column whose cells have no weight, are name
   CHECK(says(oas(Observations<>::with_gaps(X)).notices().at(0), "only where one is constant"));
 }
 
+TEST_CASE("EM in float agrees with EM in double", "[gaps]") {
+  const MatrixXd X = with_random_gaps(one_factor(60, 15, 3, 16), 0.3, 17);
+  const detail::RowModel<double> model{.allows_gaps = true, .gap_ridge = 0.01};
+  const auto precise =
+      detail::complete_rows(X, model, detail::index_range(60), detail::Effort::final);
+  const auto rough =
+      detail::complete_rows<float>(X.cast<float>(), {.allows_gaps = true, .gap_ridge = 0.01},
+                                   detail::index_range(60), detail::Effort::ranking);
+  CHECK(error(rough.cells.cast<double>(), precise.cells) < 1e-3);
+}
+
+TEST_CASE("ranks among one-sided gaps get a notice", "[gaps]") {
+  MatrixXd X = one_factor(400, 2, 2, 18);
+  CHECK(oas(Observations<>::with_gaps(with_random_gaps(X, 0.4, 19)).as_ranks()).notices().empty());
+  for (Index i = 0; i < X.rows(); ++i) X(i, 1) = X(i, 0) > 0 ? NAN : X(i, 1);
+  CHECK(oas(Observations<>::with_gaps(X).as_ranks()).notices().at(0).kind ==
+        NoticeKind::unsuited_columns);
+}
+
 TEST_CASE("a total is found among the complete rows, and holds in the fit", "[gaps]") {
   MatrixXd X = chain_data(150, 4, 13);
   X.col(3) = X.col(0) + X.col(2);

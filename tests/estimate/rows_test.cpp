@@ -114,6 +114,19 @@ TEST_CASE("a class that is more spread than the others is not taken for outliers
             0.1) < 1e-12);
 }
 
+TEST_CASE("a rare indicator keeps its variance within classes", "[rows]") {
+  MatrixXd X = with_student_tails(normal(300, 5, 7), 4, 7);
+  std::vector<Index> labels;
+  for (Index i = 0; i < X.rows(); ++i)
+    X(i, 0) = i % (labels.emplace_back(i % 2) == 0 ? 14 : 9) == 0 ? 1 : 0;
+  const auto fit = linear_discriminant(Observations(X).with_tails(Tails::student(4)), labels,
+                                       Method::sample_covariance)
+                       .fit();
+  CHECK(std::abs(std::log(fit.covariance()(0, 0) / covariance_of(X)(0, 0))) < 0.3);
+  CHECK(linear_discriminant(X, labels, Method::oas).fit().notices().size() ==
+        oas(X).notices().size());
+}
+
 TEST_CASE("every estimator takes every kind of row at once", "[rows]") {
   const MatrixXd clean = chain_data(300, 5, 6).array() - 3;
   MatrixXd X = with_student_tails(clean, 4, 6);

@@ -101,6 +101,15 @@ TEST_CASE("rare indicators and piles of equal rows do not collapse the fit", "[t
     CHECK(std::abs(robust_sample(X, tails).covariance().trace() / 60 - 0.9) < 0.07);
 }
 
+TEST_CASE("columns that are often 0 keep their correlations, with a notice", "[tails]") {
+  for (const double dry : {0.0, 0.8}) {
+    const MatrixXd rain = (one_factor(500, 4, 1, 12).array() - dry).max(0).pow(1.5);
+    const auto fit = robust_sample(rain);
+    CHECK((fit.correlation() - sample_covariance(rain).correlation()).cwiseAbs().maxCoeff() < 0.1);
+    CHECK(of_kind(fit.notices(), NoticeKind::unsuited_columns).at(0).columns.size() == 4);
+  }
+}
+
 TEST_CASE("a fit with tails draws Student-t rows", "[tails]") {
   const auto fit = robust_sample(marks(), Tails::student(6));
   const auto again = robust_sample(sample(fit, 4000, 1));

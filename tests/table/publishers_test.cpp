@@ -145,6 +145,26 @@ TEST_CASE("groups pool their evidence", "[table]") {
   CHECK(parse_table(joined(means)).rows() == 60);
 }
 
+TEST_CASE("fine digits prove a mean of coarse data, and a recurrence is no total", "[table]") {
+  const MatrixXd X = (normal(200, 4, 3).array() + 3).round();
+  Lines answers{"a,b,c,d"};
+  for (Index i = 0; i < X.rows(); ++i) answers.push_back(line_of({}, X.row(i), 0));
+  answers.push_back(line_of({}, X.colwise().sum() / 200, 3));
+  answers.push_back(line_of({}, covariance_of(X).diagonal().cwiseSqrt(), 3));
+  CHECK(parse_table(joined(answers)).rows() == 200);
+
+  for (const bool doubles : {true, false}) {
+    MatrixXd before{{1, 2, 5}};
+    MatrixXd row{{3, 7, 11}};
+    Lines series{"a,b,c"};
+    for (int k = 0; k < 35; ++k) {
+      series.push_back(line_of({}, row, 0));
+      before = std::exchange(row, MatrixXd(row + (doubles ? row : before)));
+    }
+    CHECK(parse_table(joined(series)).rows() == 35);
+  }
+}
+
 TEST_CASE("an unusual observation at either end is kept, or refused by its line", "[table]") {
   const Published file;
   for (const Index place : {0, 20}) {

@@ -54,7 +54,7 @@ double Comparer::slack(double expected, std::size_t column, Statistic statistic,
   const double step = statistic >= Statistic::minimum ? 0 : steps_[column];
   const double size = std::max(std::abs(expected), step < 1 ? spreads_[column] : 0);
   return std::min(0.9 * step * (statistic == Statistic::sum ? root : 1 / root), 0.02 * size) +
-         2e-7 * std::abs(expected);
+         (steps_[column] < 1 ? 2e-7 : 1e-14) * std::abs(expected);
 }
 
 bool Comparer::matches(double cell, double expected, std::size_t column, Statistic statistic,
@@ -85,10 +85,18 @@ Agreement Comparer::compare(std::size_t row, const Group& others, Statistic stat
       continue;
     }
     ++agreement.matches;
+    // A match to more digits than the column has is worth those digits.
+    const double own = last_place(cell) / 2 + 1e-12 * std::abs(cell);
     const double tolerance =
-        slack(expected, j, statistic, others.size()) + std::max(last_place(cell), steps_[j]) / 2;
+        std::abs(cell - expected) <= own && 2 * own < 0.9 * steps_[j]
+            ? own
+            : slack(expected, j, statistic, others.size()) + std::max(own, steps_[j] / 2);
+    // In a series that doubles, every row is about the sum of those before it.
+    const bool doubles = statistic == Statistic::sum && others.size() > 4 &&
+                         std::abs(2 * others.statistic(Statistic::maximum, j) / cell - 1) < 0.02;
     // A zero, or a spread of one digit, proves nothing.
-    if (cell != 0 && !(is_spread && 15 * tolerance > cell)) hits.push_back({j, tolerance});
+    if (cell != 0 && !doubles && !(is_spread && 15 * tolerance > cell))
+      hits.push_back({j, tolerance});
   }
   agreement.chance = chance_if_independent(row, hits, agreement.cells);
   if (agreement.chance < 1)

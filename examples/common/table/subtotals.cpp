@@ -86,6 +86,12 @@ class SubtotalScan {
     return true;
   }
 
+  /// Whether a neighbour follows from the rows before it in the same way, as in Fibonacci's series.
+  bool is_recurrence(std::size_t place, std::size_t first, Statistic statistic) {
+    return (first > 0 && match(place - 1, first - 1, statistic)) ||
+           (place + 1 < rows_.size() && match(place + 1, first + 1, statistic));
+  }
+
   void try_new_chain(std::size_t place) {
     const std::size_t floor = is_chain_certain() ? start_ : settled_;
     std::vector<std::size_t> firsts;
@@ -96,7 +102,7 @@ class SubtotalScan {
     for (const std::size_t first : firsts) {
       for (const Statistic statistic : {Statistic::sum, Statistic::mean}) {
         const std::optional<double> chance = match(place, first, statistic);
-        if (!chance || *chance > 0.01) continue;
+        if (!chance || *chance > 0.01 || is_recurrence(place, first, statistic)) continue;
         close_chain();
         add(place, first, statistic, *chance);
         return;

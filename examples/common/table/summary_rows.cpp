@@ -116,7 +116,11 @@ class SummarySearch {
         (is_clear && is_sum && others.size() >= 5) ||
         (!is_labelled_like_others(row) && stands_alone &&
          (is_clear || (is_plausible && is_beside_summary(row))));
-    if (is_certain || is_plausible || chance < beyond_chance)
+    const bool is_suspect = agreement.is_full() && agreement.cells >= 3 &&
+                            statistic < Statistic::minimum && is_beside_summary(row) &&
+                            !is_labelled_like_others(row) &&
+                            others.size() + edge_rows >= sheet_.rows.size();
+    if (is_certain || is_plausible || is_suspect || chance < beyond_chance)
       note(row, contents_of(statistic), is_certain);
     return is_certain || is_plausible;
   }

@@ -37,11 +37,14 @@ enum class NoticeKind {
   /// column that
   /// is itself seldom seen is listed as a pair with itself.
   seldom_observed,
-  /// Heavy tails leave these `rows` next to none of their weight: the shares `values`.
+  /// Heavy tails leave these `rows` next to none of their weight: the shares `values`. Any
+  /// `columns` vary in those rows alone.
   discounted_rows,
   /// The given matrix was replaced. Its correlations moved by at most `values[0]`, between the two
   /// `columns`, and by `values[1]` in the Frobenius norm.
   repaired,
+  /// The `columns` have too many ties for heavy tails, or gaps too one-sided for ranks.
+  unsuited_columns,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

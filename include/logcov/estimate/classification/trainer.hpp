@@ -101,6 +101,9 @@ class Trainer {
   [[nodiscard]] RowModel<Scalar> settled_model(const EstimateOptions& estimation) const {
     RowModel<Scalar> model = data_.model();
     model.scores = {};
+    const std::vector<Index> used = data_.used_rows();
+    for (Index j = 0; j < X_.cols(); ++j)
+      model.ties.push_back(ties_of(observed_cells(X_, used, j)));
     if (model.weights.empty() && !model.allows_gaps && !model.serial && !model.has_heavy_tails() &&
         !model.tails.is_automatic())
       return model;

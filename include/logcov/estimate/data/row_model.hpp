@@ -1,5 +1,6 @@
 #pragma once
 
+#include <logcov/estimate/data/ties.hpp>
 #include <logcov/estimate/normal_scores.hpp>
 #include <logcov/estimate/notice.hpp>
 #include <logcov/estimate/tails.hpp>
@@ -39,6 +40,8 @@ struct RowModel {
   bool is_ridged = true;  ///< Otherwise weights and gaps get plain maximum likelihood.
   Index serial_gap = 0;   ///< Rows further apart than this are as good as independent.
   double redundancy = 1;  ///< So many serial rows are worth one independent row.
+  /// For residuals, those of the columns that they came from. Otherwise empty.
+  std::vector<Ties> ties{};
   NormalScores scores{};
   std::vector<Notice> notices{};
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/notice.hpp>
+#include <logcov/estimate/rows/tail_weights.hpp>
 #include <logcov/estimate/screening/serial_rows.hpp>
 #include <optional>
 #include <vector>
@@ -22,8 +23,10 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
                 {},
                 std::vector<double>(outliers.size())};
   const std::vector<double> shares = tail_shares(data);
-  for (const Index row : data.used_rows()) {
-    if (at(shares, row) >= 0.01) continue;
+  const std::vector<Index> used = data.used_rows();
+  const double least_weight = sum_of(data.model().weights_of(used)) / data.size() / 100;
+  for (const Index row : used) {
+    if (at(shares, row) >= 0.01 || data.model().weight(row) < least_weight) continue;
     notice.rows.push_back(row);
     notice.values.push_back(at(shares, row));
   }
@@ -35,6 +38,16 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
                  : " rows lie so far from the others that they have",
       count == std::ssize(outliers) ? " no weight: " : " next to no weight: ",
       in_words(count, 4, [&](Index k) { return data.names().row(at(notice.rows, k)); }));
+  for (Index j = 0; j < data.cols() && !outliers.empty(); ++j) {
+    const bool was_flat =
+        !data.model().ties.empty() &&
+        summarize(observed_cells(data.values(), index_range(data.rows()), j)).deviation == 0;
+    if (!was_flat && summarize(observed_cells(data.values(), used, j)).deviation == 0)
+      notice.columns.push_back(j);
+  }
+  if (!notice.columns.empty())
+    notice.cause += "; only they vary in " + data.names().of_columns(notice.columns) +
+                    ", where the fit has the variance of all rows and no correlations";
   Index newest = 0;
   while (newest < std::ssize(outliers) &&
          at(outliers, std::ssize(outliers) - 1 - newest) == data.rows() - 1 - newest)
@@ -45,17 +58,52 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
   return notice;
 }
 
+/// A notice if tails were asked for, and over half the columns have no say in them.
+template <SupportedScalar Scalar>
+std::optional<Notice> muted_columns_notice(const Dataset<Scalar>& data) {
+  const std::vector<Index> muted =
+      TailView<Scalar>(data.values(), data.model(), data.used_rows()).muted();
+  if (2 * std::ssize(muted) <= data.cols()) return {};
+  return Notice{.kind = NoticeKind::unsuited_columns,
+                .cause = "Student's t does not suit " + data.names().of_columns(muted) +
+                         ", where many values are equal, so they have no say in the rows' weights",
+                .cure = "use ranks to tame their large values",
+                .columns = muted};
+}
+
+/// Scores have mean 0 over the observed cells. If EM moves it, those are not typical of their
+/// column.
+template <SupportedScalar Scalar>
+std::optional<Notice> biased_ranks_notice(const Dataset<Scalar>& data) {
+  const std::vector<Index> used = data.used_rows();
+  const VectorX<Scalar> means = data.completion()->mean;
+  Notice notice{NoticeKind::unsuited_columns,
+                {},
+                "transform them yourself, as by a logarithm, and leave out the ranks"};
+  for (Index j = 0; j < data.cols(); ++j) {
+    const VectorX<Scalar> cells = observed_cells(data.values(), used, j);
+    const double chance = 3 / std::sqrt(static_cast<double>(std::max<Index>(cells.size(), 1)));
+    if (cells.size() < std::ssize(used) &&
+        static_cast<double>(std::abs(means(j) - summarize(cells).mean)) > std::max(0.2, chance))
+      notice.columns.push_back(j);
+  }
+  if (notice.columns.empty()) return {};
+  notice.cause = "the gaps in " + data.names().of_columns(notice.columns) +
+                 " fall mostly at one end, so ranks among the observed cells distort the scores";
+  return notice;
+}
+
 /// The columns of serial rows that are worth under six independent values, as a random walk is.
 template <SupportedScalar Scalar>
 std::optional<Notice> drift_notice(const Dataset<Scalar>& data) {
-  constexpr Index least_rows = 30;
+  constexpr Index least_rows = 10;
   const std::vector<Index> used = data.used_rows();
   if (std::ssize(used) < least_rows) return {};
   Notice notice{
       NoticeKind::serial_correlation, {}, "take differences or returns, or remove the trend"};
   for (Index j = 0; j < data.cols(); ++j) {
     const double value = autocorrelation(clipped_series(data, used, j), 1);
-    if (static_cast<double>(used.size()) * (1 - value) >= 6 * (1 + value)) continue;
+    if (value < 0.8 || static_cast<double>(used.size()) * (1 - value) >= 6 * (1 + value)) continue;
     notice.columns.push_back(data.source(j));
     notice.values.push_back(value);
   }

@@ -44,15 +44,15 @@ class ScatterFit {
     weights_ = std::move(weights);
     degrees_ = degrees;
     const bool is_final = effort == Effort::final;
-    const double tolerance = is_final ? 1e-8 : 1e-3;
+    tolerance_ = is_final ? std::max(1e-8, 2000 * static_cast<double>(epsilon<Scalar>)) : 1e-3;
     const double move = iterate_to_fixed_point<Scalar>(
-        state_, [this](Vector& state) { return step(state); }, tolerance, is_final ? 2000 : 200);
+        state_, [this](Vector& state) { return step(state); }, tolerance_, is_final ? 2000 : 200);
     if (!std::isfinite(move)) {
       fail<NotPositiveDefinite>(
           "the covariance became singular while gaps were filled or rows weighted: give a positive "
           "ridge, or leave it to be tuned");
     }
-    return move <= tolerance;
+    return move <= tolerance_;
   }
 
   void hold_factors(std::vector<double> factors) { factors_ = std::move(factors); }
@@ -146,7 +146,8 @@ class ScatterFit {
     if (!gaps_.empty()) next += spread_ = mirror_lower(std::move(spread_));
 
     // Beyond this a move is rounding, however small the variance is.
-    const auto finest = static_cast<Scalar>(1e-8 / (256 * static_cast<double>(epsilon<Scalar>)));
+    const auto finest =
+        static_cast<Scalar>(tolerance_ / (64 * static_cast<double>(epsilon<Scalar>)));
     const Vector units = precisions.cwiseMin(finest).cwiseSqrt();
     Scalar move = shift.cwiseProduct(units).cwiseAbs().maxCoeff();
     for (Index j = 0; j < p; ++j)
@@ -197,6 +198,7 @@ class ScatterFit {
   Vector state_;
   std::vector<double> weights_;  ///< With sum 1.
   double degrees_ = infinity<double>;
+  double tolerance_ = 0;
 
   std::vector<double> factors_;
   std::vector<double> shares_;

@@ -107,6 +107,9 @@ Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions&
   data = data.with_model(model);
   std::vector<std::optional<Notice>> notices{discounted_rows_notice(data, choice.outliers)};
   if (model.gaps > 0) notices.push_back(seldom_observed_notice(data));
+  if (model.gaps > 0 && model.ranks) notices.push_back(biased_ranks_notice(data));
+  if (given.model().tails.is_automatic() || model.has_heavy_tails())
+    notices.push_back(muted_columns_notice(data));
   if (model.serial) notices.push_back(drift_notice(data));
   if (!data.is_plain() && !data.completion()->converged) {
     notices.emplace_back(

@@ -138,12 +138,15 @@ class TailSearch {
     const double index = std::min(degrees / 2, 2.0);
     const double far_distance = first_beyond_gap(means, view_.weights(), index);
     const double far_size = first_beyond_gap(view_.sizes(), view_.weights(), index);
+    const double total = sum_of(view_.weights());
     bool any = false;
     for (std::size_t k = 0; k < radii.size(); ++k) {
-      const double distance = radii[k].distance / law.scale / 2;
-      if (weights_[k] > 0 || means[k] >= far_distance || view_.sizes()[k] >= far_size ||
-          student_distance_tail(distance, radii[k].dimensions, degrees) < rare)
-        continue;
+      if (weights_[k] > 0) continue;
+      const double distance = radii[k].distance / law.scale;
+      const bool is_far = means[k] >= far_distance || view_.sizes()[k] >= far_size ||
+                          student_distance_tail(distance / 2, radii[k].dimensions, degrees) < rare;
+      // A row may have too little weight to matter, as an old one has under a half-life.
+      if (is_far && view_.weights()[k] * distance > 1e-3 * total / size_) continue;
       weights_[k] = view_.weights()[k];
       any = true;
     }

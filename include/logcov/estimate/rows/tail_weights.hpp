@@ -1,18 +1,18 @@
 #pragma once
 
 #include <cmath>
+#include <logcov/estimate/data/column_summary.hpp>
 #include <logcov/estimate/rows/scatter_fit.hpp>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
-#include <set>
 #include <vector>
 
 namespace logcov::detail {
 
 /// Rows as the tails see them, in robust standard deviations from the medians.
 ///
-/// A column with one value in three quarters of its rows has no say. Weighting its other rows down
-/// would shrink its variance, and that would weight them down further. Indicators of the levels of
-/// a factor would do the same together, so a column of two values has a say only without a ridge.
+/// A column with many `Ties` has no say. Weighting its other rows down would shrink its variance,
+/// and that would weight them down further. Plain maximum likelihood excepts only a column with one
+/// value in three quarters of its rows.
 template <SupportedScalar Scalar>
 class TailView {
  public:
@@ -24,8 +24,10 @@ class TailView {
     std::vector<Index> judges;
     for (Index j = 0; j < X.cols(); ++j) {
       all.col(j) = gather(X, rows, {j});
-      if (!(model.is_ridged && has_two_values(all, j)) && standardize(all, j, weights))
-        judges.push_back(j);
+      const Ties ties =
+          model.ties.empty() ? ties_of(observed_cells(X, rows, j)) : at(model.ties, j);
+      const bool has_say = (ties == Ties::few || !model.is_ridged) && standardize(all, j, weights);
+      (has_say ? judges : muted_).push_back(j);
     }
     std::vector<double> seen;
     for (Index i = 0; i < all.rows(); ++i) {
@@ -59,6 +61,9 @@ class TailView {
   [[nodiscard]] const std::vector<Index>& places() const { return places_; }
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
 
+  /// The columns that have no say.
+  [[nodiscard]] const std::vector<Index>& muted() const { return muted_; }
+
   /// The mean square of each one's cells.
   [[nodiscard]] const std::vector<double>& sizes() const { return sizes_; }
 
@@ -72,14 +77,6 @@ class TailView {
  private:
   /// Distances of such cells do not overflow.
   static Scalar farthest() { return std::same_as<Scalar, float> ? Scalar{1e12F} : Scalar{1e30F}; }
-
-  static bool has_two_values(const Matrix& all, Index j) {
-    std::set<Scalar> values;
-    for (Index i = 0; i < all.rows() && values.size() <= 2; ++i) {
-      if (!std::isnan(all(i, j))) values.insert(all(i, j));
-    }
-    return values.size() <= 2;
-  }
 
   /// Returns whether the column has a say.
   static bool standardize(Matrix& all, Index j, const std::vector<double>& weights) {
@@ -108,6 +105,7 @@ class TailView {
     for (Index i = 0; i < cells_.cols(); ++i) cells_.col(i) *= lengths(i);
   }
 
+  std::vector<Index> muted_;
   std::vector<Index> places_;
   std::vector<double> weights_;
   std::vector<double> sizes_;

@@ -40,6 +40,8 @@ std::vector<OutlyingCell> outlying_cells_of(const Dataset<Scalar>& data,
                                             const std::vector<Index>& used,
                                             const std::vector<double>& shares, Index column) {
   constexpr Index least_rows = 8;
+  const std::vector<Ties>& ties = data.model().ties;
+  if (!ties.empty() && at(ties, data.source(column)) == Ties::two_values) return {};
   const VectorX<Scalar> cells = observed_cells(data.values(), used, column);
   const Index n = cells.size();
   if (n < least_rows || has_light_tails(cells, data.deviations()(column))) return {};
