@@ -168,7 +168,7 @@ class Moments {
     Matrix S = gram(columns);
     if (has_spread) S += gather(done.spread, sources_, sources_);
     if (wide) {
-      root_.columns = factors.asDiagonal() * symmetric_eigen(S).root();
+      root_.columns = factors.asDiagonal() * done.root_of(S);
     } else {
       covariance_ = rescaled(std::move(S), factors);
     }

@@ -19,6 +19,9 @@ struct Completion {
   std::vector<double> weights;
   MatrixX<Scalar> spread{};  ///< What the gaps leave uncertain. Empty without gaps.
   bool converged = true;
+
+  /// With gaps: a root of a singular covariance. Other programs must not compile the eigensolver.
+  MatrixX<Scalar> (*root_of)(const MatrixX<Scalar>&) = nullptr;
 };
 
 /// How much work a result is worth: ranking candidates needs less than the final fit.

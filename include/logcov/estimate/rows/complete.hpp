@@ -59,6 +59,7 @@ void fill_gaps(Completion<Scalar>& done, const std::vector<Index>& varying,
   scatter(done.cells, varying, all, fit.centred());
   done.spread = MatrixX<Scalar>::Zero(done.cells.rows(), done.cells.rows());
   scatter(done.spread, varying, varying, fit.spread());
+  done.root_of = [](const MatrixX<Scalar>& S) { return symmetric_eigen(S).root(); };
   const VectorX<Scalar> shifts = fit.mean();
   for (Index k = 0; k < shifts.size(); ++k)
     done.mean(at(varying, k)) += done.units(at(varying, k)) * shifts(k);
