@@ -1,6 +1,6 @@
 # The heavy templates, compiled once for all of the project's programs.
 add_library(logcov_kernels OBJECT EXCLUDE_FROM_ALL common/precompiled/kernels.cpp
-            common/precompiled/models.cpp common/precompiled/solvers.cpp)
+            common/precompiled/models.cpp common/precompiled/solvers.cpp common/precompiled/inference.cpp)
 target_link_libraries(logcov_kernels PUBLIC logcov_settings)
 logcov_optimize(logcov_kernels)
 if(LOGCOV_SANITIZE)  # unoptimized and instrumented, the inner loops would take minutes
@@ -31,7 +31,8 @@ endif()
 logcov_add_program(logcov_cli cli/main.cpp cli/arguments.cpp cli/stored_model.cpp cli/storing.cpp
                    cli/reading.cpp cli/describing.cpp cli/options.cpp cli/fitting.cpp cli/summary.cpp
                    cli/report.cpp cli/fit_command.cpp cli/paths_command.cpp cli/new_rows.cpp
-                   cli/score_command.cpp cli/impute_command.cpp cli/classify_command.cpp)
+                   cli/score_command.cpp cli/impute_command.cpp cli/classify_command.cpp
+                   cli/outputs.cpp cli/findings.cpp cli/infer_command.cpp)
 target_link_libraries(logcov_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/arguments.cpp cli/stored_model.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)

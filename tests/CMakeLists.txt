@@ -15,7 +15,8 @@ set_source_files_properties(harness/harness.cpp harness/reference.cpp PROPERTIES
 # Two units, so that templates are shared and both cores are busy.
 file(GLOB core_tests CONFIGURE_DEPENDS support/*_test.cpp basis/*_test.cpp linalg/*_test.cpp
      parametrization/*_test.cpp table/*_test.cpp)
-file(GLOB upper_tests CONFIGURE_DEPENDS interpret/*_test.cpp estimate/*_test.cpp simulate/*_test.cpp)
+file(GLOB upper_tests CONFIGURE_DEPENDS interpret/*_test.cpp estimate/*_test.cpp infer/*_test.cpp
+     simulate/*_test.cpp)
 logcov_add_program(logcov_tests ${core_tests} ${upper_tests})
 set_source_files_properties(${core_tests} PROPERTIES UNITY_GROUP core)
 set_source_files_properties(${upper_tests} PROPERTIES UNITY_GROUP upper)
@@ -23,7 +24,7 @@ set_target_properties(logcov_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 target_link_libraries(logcov_tests PRIVATE logcov_harness)
 foreach(tag support basis linalg accuracy laws parametrization derivatives paths structure estimate
         wide chain likelihood baselines compare discriminant outliers relations notices pipeline
-        inference gaps tails rows reading simulate table)
+        inference gaps tails rows reading formulas infer simulate table)
   add_test(NAME ${tag} COMMAND logcov_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test cases matched|No tests ran")
 endforeach()
@@ -71,7 +72,7 @@ add_example_test(glucose "dir=none")
 add_example_test(own_optimizer "determinant 0\\.0")
 
 foreach(name tables regimes convergence consistency wrong-order patterns coverage best-on-designs
-        best-on-data imperfect-rows)
+        best-on-data imperfect-rows inference)
   add_test(NAME study.${name} COMMAND logcov_study ${name} --quick --check --out results)
   set_tests_properties(study.${name} PROPERTIES FIXTURES_REQUIRED no_earlier_results)
 endforeach()

@@ -21,6 +21,7 @@ Study order_study(const StudyOptions& options);
 Study pattern_study(const StudyOptions& options);
 Study coverage_study(const StudyOptions& options);
 Study imperfect_rows_study(const StudyOptions& options);
+Study inference_study(const StudyOptions& options);
 Study best_on_designs_study(const StudyOptions& options);
 Study best_on_data_study(const StudyOptions& options);
 

@@ -31,6 +31,7 @@ int main(int argc, char** argv) {
        {{"imperfect-rows"},
         "What gaps, heavy tails, outliers and serial rows cost.",
         imperfect_rows_study},
+       {{"inference"}, "The coverage, false discovery rate and power of infer.", inference_study},
        {{"best-on-designs"},
         "estimate_best against the baselines on the paper's designs.",
         best_on_designs_study},

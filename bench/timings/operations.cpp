@@ -120,6 +120,33 @@ void wide_logarithm(benchmark::State& state) {
   state.counters["dense_over_wide"] = seconds[1] / seconds[0];
 }
 
+/// All the Gaussian standard errors of `Sigma_ltu`, from the covariance: its factor and logarithm
+/// too.
+void standard_errors(benchmark::State& state) {
+  use_threads(1);
+  const Index p = state.range(0);
+  const MatrixXd S = MatrixCovariance<>::from_covariance(wishart(p)).correlation();
+  const detail::Recursion recursion(std::vector<Index>(static_cast<std::size_t>(p), 1));
+  const auto errors = [&](bool standardized) -> Action {
+    return [&, standardized] {
+      const detail::Regressions<double> fit(S, recursion);
+      const detail::Formulas<double> formulas(fit, Effect::discounted, 2 * static_cast<double>(p),
+                                              standardized);
+      benchmark::DoNotOptimize(
+          formulas.variances(detail::coefficients_of<double>(fit, Effect::discounted)));
+    };
+  };
+  const Observations<> published = Observations<>::from_covariance(S, 2 * p);
+  const std::vector<double> seconds = race(
+      state,
+      {errors(false), errors(true),
+       [&] { benchmark::DoNotOptimize(infer<Sigma_ltu<>>(published).pairs().size()); }, gemm(p)},
+      8);
+  state.counters["gemms"] = seconds[0] / seconds[3];
+  state.counters["gemms_standardized"] = seconds[1] / seconds[3];
+  state.counters["gemms_whole_table"] = seconds[2] / seconds[3];
+}
+
 void timed_once(benchmark::internal::Benchmark* family) {
   family->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
 }
@@ -130,6 +157,7 @@ BENCHMARK(derivatives<Sigma_o<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(derivatives<Sigma_lt<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(derivatives<Sigma_ltu<>>)->Arg(300)->Apply(timed_once);
 BENCHMARK(derivatives<Sigma_bt<>>)->Arg(300)->Apply(timed_once);
+BENCHMARK(standard_errors)->Arg(1000)->Apply(timed_once);
 BENCHMARK(top_20_paths)->Arg(500)->Apply(timed_once);
 BENCHMARK(cross_validation)->Arg(200)->Arg(500)->Apply(timed_once);
 BENCHMARK(wide_logarithm)->Arg(3571)->Apply(timed_once);

@@ -12,6 +12,7 @@ namespace logcov::app {
 namespace {
 
 constexpr const char* examples = R"(Examples:
+  logcov infer data.csv                       the effects that are real, with intervals
   logcov fit data.csv                         a tuned fit, summarized
   logcov fit data.csv --print precision       the inverse covariance as CSV
   logcov fit data.csv --scale best --report report.html --save model.json
@@ -162,10 +163,27 @@ CLI::App& add_weighting(CLI::App& command, Request& request) {
   return app;
 }
 
-CLI::App& add_fitting(CLI::App& command, Request& request) {
+void add_rows(CLI::App& command, Request& request) {
   CLI::App& rows = add_weighting(command, request);
   rows.add_flag("--serial", request.serial, "The rows are in time order: tune on contiguous folds");
   rows.add_flag("--ranks", request.ranks, "Replace each column by the normal scores of its ranks");
+}
+
+/// What fitting and inference share.
+void add_variables(CLI::App& app, Request& request) {
+  app.add_flag("!--no-standardize", request.standardize, "Work in the data's own units");
+  add_names(app, "--order", request.order,
+            "The variables from first to last, or 'notional' to find an order from the data");
+  app.add_option("--blocks", request.blocks,
+                 "For bt: blocks of names, earliest first, as 'A,B;C;D,E', or sizes, as 2,1,2");
+  add_number<std::uint64_t>(app, "--seed", request.seed,
+                            "Fixes the folds or groups of rows (default: 0)");
+  add_number<double>(app, "--memory-limit", request.memory_limit,
+                     "Refuse work that needs more MB than this (default: 8000)");
+}
+
+CLI::App& add_fitting(CLI::App& command, Request& request) {
+  add_rows(command, request);
   CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
   add_number<double>(app, "--threshold", request.threshold,
                      "Coefficients up to this size become 0");
@@ -178,18 +196,13 @@ CLI::App& add_fitting(CLI::App& command, Request& request) {
                      "For bt: the threshold within blocks");
   add_word(app, "--rule", request.rule, {rule_names.begin(), rule_names.end()},
            "How coefficients are thresholded (hard if --threshold is given)");
-  app.add_flag("!--no-standardize", request.standardize, "Fit in the data's own units");
+
   app.add_flag("!--no-refit", request.refit,
                "Keep the diagonal part as it was before thresholding");
-  add_names(app, "--order", request.order,
-            "The variables from first to last, or 'notional' to find an order from the data");
-  app.add_option("--blocks", request.blocks,
-                 "For bt: blocks of names, earliest first, as 'A,B;C;D,E', or sizes, as 2,1,2");
+  add_variables(app, request);
   add_number<std::int64_t>(app, "--folds", request.folds, "Folds of cross-validation (default: 5)");
-  add_number<std::uint64_t>(app, "--seed", request.seed, "Fixes the folds (default: 0)");
+
   add_word(app, "--storage", request.storage, {"dense", "sparse"}, "Override the choice by shape");
-  add_number<double>(app, "--memory-limit", request.memory_limit,
-                     "Refuse work that needs more MB than this (default: 8000)");
   return app;
 }
 
@@ -212,6 +225,33 @@ void add_results(CLI::App& command, Request& request) {
       ->type_name("FILE.html");
   command.add_option("--save", request.save, "Save the model; - is standard output")
       ->type_name("FILE.json");
+}
+
+void add_inference(CLI::App& command, Request& request) {
+  add_rows(command, request);
+  CLI::App& app = *command.add_option_group("Testing", "Tails are auto unless --tails is given.");
+  InferRequest& asked = request.inference;
+  add_scale(app, request, "ltu, lt, bt or pd");
+  add_word(app, "--effect", asked.effect, {effect_names.begin(), effect_names.end()},
+           "On a directed scale (default: the scale's own coefficients)");
+  add_number<double>(app, "--fdr", asked.rate,
+                     "Select the edges with a q-value up to this (default: 0.05)");
+  add_word(app, "--correction", asked.correction,
+           {correction_names.begin(), correction_names.end()},
+           "Benjamini-Hochberg (default), Benjamini-Yekutieli or Holm");
+  add_number<double>(app, "--level", asked.level, "Of the intervals (default: 0.95)");
+  app.add_option("--by", request.reading.label,
+                 "Test the difference between the two groups in this column")
+      ->type_name("GROUP");
+  add_number<std::int64_t>(app, "--max-lag", asked.max_lag,
+                           "Regress each variable only on this many before it");
+  add_word(app, "--errors", asked.errors, {error_method_names.begin(), error_method_names.end()},
+           "Where standard errors come from");
+  app.add_flag("--stability", asked.stability,
+               "For too few rows: the edges that most half-samples agree on");
+  add_number<double>(app, "--false-edges", asked.false_edges,
+                     "With --stability: how many false edges to expect at most (default: 1)");
+  add_variables(app, request);
 }
 
 CLI::App& add_command(CLI::App& app, const std::string& name, const std::string& purpose,
@@ -266,6 +306,14 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
             "weights"},
            "Write this alone to standard output");
   add_results(fit, request);
+
+  CLI::App& infer = add_command(app, "infer", "Find which effects are real, with intervals",
+                                "data.csv --effect direct");
+  add_file(infer, request, "A table of observations");
+  add_inference(infer, request);
+  add_word(infer, "--print", request.print, {"edges", "dot"},
+           "Write every pair as CSV, or the selected graph, alone to standard output");
+  add_results(infer, request);
 
   CLI::App& compare =
       add_command(app, "compare", "Rank the scales and baselines", "data.csv --report report.html");

@@ -1,8 +1,8 @@
-#include <filesystem>
 #include <iostream>
 
 #include "cli/commands.hpp"
 #include "cli/fitting.hpp"
+#include "cli/outputs.hpp"
 #include "cli/reading.hpp"
 #include "cli/report.hpp"
 #include "cli/storing.hpp"
@@ -109,37 +109,14 @@ void print_ranking(const Comparison<double>& comparison, bool as_csv) {
   }
 }
 
-/// Refuses outputs that cannot be written. Returns whether one of them is standard output, where a
-/// summary would spoil it.
-bool check_outputs(const Request& request) {
-  bool takes_standard_output = false;
-  for (const std::string& output : {request.report, request.save}) {
-    if (output.empty()) continue;
-    require_writable(output, request.file);
-    if (output == "-" && (takes_standard_output || !request.print.empty()))
-      refuse(
-          "standard output can hold only one of --save, --report and --print: give the others "
-          "files");
-    takes_standard_output = takes_standard_output || is_standard_output(output);
-  }
-  if (!request.save.empty() && !request.report.empty() &&
-      is_same_file(request.save, request.report))
-    refuse("--save and --report name the same file: give each its own");
-  return takes_standard_output;
-}
-
 }  // namespace
 
 void run_fit(const Request& request) {
   const bool takes_standard_output = check_outputs(request);
   const Result result = obtain_result(request);
   if (!request.save.empty()) write_file(request.save, to_json(store(result)));
-  if (!request.report.empty()) {
-    const std::string source = request.file == "-"
-                                   ? "standard input"
-                                   : std::filesystem::path(request.file).filename().string();
-    write_file(request.report, html_report(result, source));
-  }
+  if (!request.report.empty())
+    write_file(request.report, html_report(result, source_name(request)));
   if (takes_standard_output && request.print.empty()) return;
   if (request.command == "compare") {
     print_ranking(result.comparison.value(), !request.print.empty());

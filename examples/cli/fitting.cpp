@@ -31,12 +31,13 @@ Result fit_best(const Table& table, const Observations<>& X, const EstimateOptio
           comparison.best, comparison};
 }
 
-Result fit_table(const Table& table, const Request& request) {
+Result fit_table(const Table& table, const Request& request, const DataVisitor& visit) {
   const Observations<> X = observations(table, request);
   if (request.scale == "best" || request.command == "compare")
     return fit_best(table, X, estimate_options(request, table, X), request);
   const Method method = chosen_method(request);
   EstimateOptions options = estimate_options(request, table, X);
+  if (visit) visit(X, options);
   Result result = [&]() -> Result {
     ProgressBar bar("fitting");
     options.progress = bar.callback();
@@ -55,10 +56,10 @@ Result fit_table(const Table& table, const Request& request) {
   return result;
 }
 
-Result fit_file(std::string bytes, const Request& request) {
+Result fit_file(std::string bytes, const Request& request, const DataVisitor& visit) {
   const Table table = read_table(std::move(bytes), request.file, request.reading);
   try {
-    Result result = fit_table(table, request);
+    Result result = fit_table(table, request, visit);
     result.mean_known = !table.symmetric;
     result.reading_notes = table.notices;
     for (Index i = 0; !table.symmetric && i < static_cast<Index>(table.rows()); ++i)
@@ -90,10 +91,10 @@ Result load_model(const std::string& bytes, const Request& request) {
 
 }  // namespace
 
-Result obtain_result(const Request& request) {
+Result obtain_result(const Request& request, const DataVisitor& visit) {
   std::string bytes = read_file(request.file);
-  Result result =
-      looks_like_json(bytes) ? load_model(bytes, request) : fit_file(std::move(bytes), request);
+  Result result = looks_like_json(bytes) ? load_model(bytes, request)
+                                         : fit_file(std::move(bytes), request, visit);
   warn(result.fit.notices());
   return result;
 }

@@ -10,6 +10,7 @@ int main(int argc, char** argv) try {
   int status = 0;
   if (const std::optional<Request> request = parse_arguments(argc, argv, status)) {
     if (request->command == "fit" || request->command == "compare") run_fit(*request);
+    if (request->command == "infer") run_infer(*request);
     if (request->command == "paths") run_paths(*request);
     if (request->command == "score") run_score(*request);
     if (request->command == "impute") run_impute(*request);

@@ -1,10 +1,10 @@
 #include <iostream>
 
 #include "cli/commands.hpp"
+#include "cli/findings.hpp"
 #include "cli/fitting.hpp"
 #include "cli/options.hpp"
 #include "cli/reading.hpp"
-#include "cli/summary.hpp"
 #include "common/failure.hpp"
 #include "common/table/columns.hpp"
 #include "common/text.hpp"
@@ -39,44 +39,124 @@ bool hide_unidentified(PathEffects<double>& effect, const Request& request,
   return false;
 }
 
-void print_effects(const PathEffects<double>& effect) {
-  const auto shown = [](double value) {
-    return std::isnan(value) ? "not identified" : rounded(value, 5);
-  };
-  std::cout << aligned({{"direct", shown(effect.direct), "the regression coefficient"},
-                        {"total", shown(effect.total), "over all paths"},
-                        {"discounted", shown(effect.discounted), "a path of length l counts 1/l"}});
+/// The inference on a fit's data, or why there is none.
+struct Unshrunk {
+  std::optional<Inference<Sigma_bt<>>> inference;
+  std::string failure;
+};
+
+Unshrunk infer_directly(const Observations<>& X, const EstimateOptions& fitting,
+                        bool standardize) try {
+  return {infer<Sigma_bt<>>(X, {.effect = Effect::direct,
+                                .standardize = standardize,
+                                .order = fitting.order,
+                                .blocks = fitting.blocks,
+                                .seed = fitting.seed,
+                                .memory_limit = fitting.memory_limit}),
+          {}};
+} catch (const Error& error) {
+  return {{}, error.what()};
 }
 
-void print_lengths(const PathEffects<double>& effect) {
-  constexpr Index most_lengths = 8;
-  TextTable lengths;
-  for (Index l = 1; l < std::min(most_lengths + 1, effect.by_length.size()); ++l) {
-    lengths.push_back({std::to_string(l), rounded(effect.by_length(l), 5)});
+/// Rows of a fit's values, with the unshrunk estimates beside them if there are any.
+class EffectRows {
+ public:
+  EffectRows(const AnyFit<>& fit, bool has_intervals) {
+    const bool is_shrunk = fit.threshold() > 0 || fit.ridge() > 0 || fit.penalty() > 0;
+    std::vector<std::string>& headings =
+        rows_.emplace_back(has_intervals ? effect_headings(0.95) : std::vector<std::string>());
+    headings.insert(headings.begin(), "");
+    headings.emplace_back(is_shrunk ? "shrunken fit" : "fit");
   }
-  if (const Index longer = effect.by_length.size() - 1 - most_lengths; longer > 0) {
-    lengths.push_back({"longer", rounded(effect.by_length.tail(longer).sum(), 5)});
-  }
-  std::cout << (lengths.empty() ? "\nNo directed path joins them in this fit.\n"
-                                : "\nBy path length:\n")
-            << aligned(lengths);
-}
 
-void print_paths(const Result& result, const std::vector<DirectedPath<double>>& paths) {
-  TextTable table;
-  for (const DirectedPath<double>& path : paths) {
+  void add(const std::string& name, double fitted, const TestedEffect* unshrunk) {
+    std::vector<std::string>& row =
+        rows_.emplace_back(unshrunk ? effect_cells(*unshrunk) : std::vector<std::string>());
+    row.insert(row.begin(), name);
+    row.resize(rows_[0].size() - 1);
+    row.push_back(std::isnan(fitted) ? "not identified" : rounded(fitted, 5));
+  }
+
+  void add_heading(const std::string& text) {
+    rows_.emplace_back(std::vector<std::string>{""});
+    rows_.emplace_back(std::vector{text});
+  }
+
+  [[nodiscard]] std::string text() const { return aligned(rows_); }
+
+ private:
+  TextTable rows_;
+};
+
+constexpr Index most_lengths = 8;
+
+void print_effects(const Result& result, const PathEffects<double>& effect, bool identified,
+                   const std::vector<DirectedPath<double>>& paths,
+                   const std::optional<PathIntervals>& tested) {
+  EffectRows rows(result.fit, tested.has_value());
+  rows.add("direct", effect.direct, tested ? &tested->direct : nullptr);
+  rows.add("indirect", effect.total - effect.direct, tested ? &tested->indirect : nullptr);
+  rows.add("total", effect.total, tested ? &tested->total : nullptr);
+  rows.add("discounted", effect.discounted, tested ? &tested->discounted : nullptr);
+  const Index fitted = identified ? effect.by_length.size() - 1 : 0;
+  const Index lengths = tested ? std::ssize(tested->by_length) : std::min(most_lengths, fitted);
+  if (lengths > 0) rows.add_heading("By path length:");
+  for (Index l = 1; l <= lengths; ++l)
+    rows.add(std::to_string(l), l <= fitted ? effect.by_length(l) : 0,
+             tested ? &at(tested->by_length, l - 1) : nullptr);
+  if (fitted > most_lengths)
+    rows.add("longer", effect.by_length.tail(fitted - most_lengths).sum(), nullptr);
+  if (!paths.empty()) rows.add_heading("The strongest paths:");
+  for (std::size_t k = 0; k < paths.size(); ++k) {
     std::string route;
-    for (const Index node : path.nodes)
+    for (const Index node : paths[k].nodes)
       route += (route.empty() ? "" : " -> ") + shortened(result.name(node), 30);
-    table.push_back({route, rounded(path.effect, 5)});
+    rows.add(route, paths[k].effect,
+             tested && k < tested->routes.size() ? &tested->routes[k] : nullptr);
   }
-  if (!table.empty()) std::cout << "\nThe strongest paths:\n" << aligned(table);
+  std::cout
+      << rows.text()
+      << "\nThe direct effect holds the other earlier variables fixed, the total one adds all\n"
+      << "paths, and in the discounted one a path of length l counts 1/l.\n";
+  if (identified && fitted == 0) std::cout << "No directed path joins them in this fit.\n";
+  if (tested)
+    std::cout << "The estimates are unshrunk: quote those. A path that was chosen as the strongest "
+                 "is overstated.\n";
+}
+
+std::optional<PathIntervals> intervals_of(const Unshrunk& unshrunk, const Result& result,
+                                          Index from, Index to,
+                                          const std::vector<DirectedPath<double>>& paths) try {
+  if (!unshrunk.failure.empty()) refuse(unshrunk.failure);
+  if (!unshrunk.inference) return {};
+  constexpr std::size_t most_routes = 20;
+  std::vector<std::vector<Index>> routes;
+  for (std::size_t k = 0; k < std::min(most_routes, paths.size()); ++k)
+    routes.push_back(paths[k].nodes);
+  std::vector<Notice> notices = unshrunk.inference->notices();
+  std::erase_if(notices, [&result](const Notice& notice) {
+    return std::ranges::count(result.fit.notices(), notice) > 0;
+  });
+  warn(notices);
+  const double degrees = unshrunk.inference->unshrunk().tail_degrees();
+  if (std::isfinite(degrees))
+    notify("the estimates weight the rows for Student's t on " + rounded(degrees) +
+           " degrees of freedom; --tails gaussian gives least squares");
+  return unshrunk.inference->paths(from, to, most_lengths, routes);
+} catch (const Error& error) {
+  notify(concatenate("there are no intervals: ", error.what()));
+  return {};
 }
 
 }  // namespace
 
 void run_paths(const Request& request) {
-  const Result result = obtain_result(request);
+  Unshrunk unshrunk;
+  const Result result =
+      obtain_result(request, [&](const Observations<>& X, const EstimateOptions& options) {
+        if (request.print.empty())
+          unshrunk = infer_directly(X, options, request.standardized_effects || request.ranks);
+      });
   const Index from = find_variable(result, request.from, "--from");
   const Index to = find_variable(result, request.to, "--to");
   const Units units = request.standardized_effects ? Units::standardized : Units::data;
@@ -97,15 +177,17 @@ void run_paths(const Request& request) {
                 << exact(effect.discounted) << '\n';
       return;
     }
-    std::cout << describe(result)[1] << "\n\nThe effect of " << shortened(request.from) << " on "
-              << shortened(request.to)
+    const std::vector<DirectedPath<double>> paths =
+        strongest_paths(fit, from, to, identified ? request.top : 0, units);
+    const std::optional<PathIntervals> tested =
+        identified ? intervals_of(unshrunk, result, from, to, paths) : std::nullopt;
+    std::cout << describe(result)[1] << '\n'
+              << describe_order(result.names, fit.order()) << "\n\nThe effect of "
+              << shortened(request.from) << " on " << shortened(request.to)
               << (request.standardized_effects         ? ", in standard deviations:\n"
                   : result.fit.normal_scores().empty() ? ", in the data's units:\n"
                                                        : ", in normal scores:\n");
-    print_effects(effect);
-    if (!identified) return;
-    print_lengths(effect);
-    if (request.top > 0) print_paths(result, strongest_paths(fit, from, to, request.top, units));
+    print_effects(result, effect, identified, paths, tested);
   });
   if (!directed)
     refuse("paths need arrows, and this fit (", result.method,

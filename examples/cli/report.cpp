@@ -28,6 +28,10 @@ std::string element(const std::string& tag, const std::string& text) {
   return concatenate("<", tag, ">", markup_escaped(text), "</", tag, ">\n");
 }
 
+std::string page_foot() {
+  return element("p", concatenate("Made by logcov ", library_version, ".")) + "</html>\n";
+}
+
 std::string html_table(const TextTable& table) {
   std::string html = "<table>\n";
   for (const std::vector<std::string>& row : table) {
@@ -38,10 +42,11 @@ std::string html_table(const TextTable& table) {
   return html + "</table>\n";
 }
 
-std::string notice_section(const Result& result) {
+std::string notice_section(const std::vector<Notice>& notices,
+                           const std::vector<std::string>& reading_notes) {
   std::string items;
-  std::vector<std::string> messages = notice_messages(result.fit.notices());
-  messages.insert(messages.end(), result.reading_notes.begin(), result.reading_notes.end());
+  std::vector<std::string> messages = notice_messages(notices);
+  messages.insert(messages.end(), reading_notes.begin(), reading_notes.end());
   for (const std::string& message : messages) items += element("li", message + '.');
   return items.empty() ? ""
                        : element("h2", "Notices") + "<ul class=\"notices\">\n" + items + "</ul>\n";
@@ -191,32 +196,46 @@ std::string edge_section(const Result& result, const AnyFit<>& logarithmic,
         return is_identified(typed, edge.from, edge.to, kind) ? rounded(value, 3)
                                                               : "not identified";
       };
-      table.push_back({edge_label(result, edge), rounded(edge.weight, 3),
+      table.push_back({edge_label(result.names, edge), rounded(edge.weight, 3),
                        cell(Effect::direct, effect.direct), cell(Effect::total, effect.total),
                        cell(Effect::discounted, effect.discounted)});
     }
   });
   return html +
          element("p",
-                 concatenate("The coefficient is on the log scale. The effects are in the data's "
-                             "units: direct is the regression ",
-                             "coefficient, total adds all longer paths, and discounted weights a "
-                             "path of length l by 1/l. ",
-                             own_arrows ? "They are causal only if the order of the variables is."
-                                        : "This fit has no arrows, so the effects take the "
-                                          "variables in their given order.")) +
+                 concatenate(
+                     "The coefficient is on the log scale. The effects are in the data's "
+                     "units, and shrunken like the fit: direct holds the other variables fixed, ",
+                     "total adds all longer paths, and discounted weights a "
+                     "path of length l by 1/l. ",
+                     own_arrows ? "They are causal only if the order of the variables is."
+                                : "This fit has no arrows, so the effects take the "
+                                  "variables in their given order.")) +
          html_table(table);
 }
 
 }  // namespace
+
+std::string html_report(const Findings& findings, const std::vector<Notice>& notices,
+                        const std::vector<std::string>& reading_notes,
+                        const std::optional<Result>& refit, const std::string& source) {
+  const std::string title = "Effects in " + source;
+  std::string html = page_head + element("title", title) + element("h1", title) +
+                     notice_section(notices, reading_notes);
+  for (const std::string& line : findings.above) html += element("p", line);
+  if (!findings.table.empty()) html += html_table(findings.table);
+  for (const std::string& line : findings.below) html += element("p", line);
+  if (refit) html += matrix_section(*refit, refit->fit, true);
+  return html + page_foot();
+}
 
 std::string html_report(const Result& result, const std::string& source) {
   const std::string title = "Covariance of " + source;
   std::string html = page_head + element("title", title) + element("h1", title);
   std::string overview;
   for (const std::string& line : describe(result)) overview += line + ' ';
-  html += element("p", overview) + notice_section(result) + comparison_section(result) +
-          tuning_section(result.fit);
+  html += element("p", overview) + notice_section(result.fit.notices(), result.reading_notes) +
+          comparison_section(result) + tuning_section(result.fit);
   if (result.fit.is_positive_definite()) {
     const bool own_arrows = visit_directed(result.fit, [](const auto&) {});
     const bool own_scale = visit_log_scale(result.fit, [](const auto&) {});
@@ -225,7 +244,7 @@ std::string html_report(const Result& result, const std::string& source) {
     html += matrix_section(result, logarithmic, own_scale) +
             edge_section(result, logarithmic, directed, own_arrows);
   }
-  return html + element("p", concatenate("Made by logcov ", library_version, ".")) + "</html>\n";
+  return html + page_foot();
 }
 
 }  // namespace logcov::app

@@ -10,6 +10,18 @@
 
 namespace logcov::app {
 
+/// The flags of `infer` alone.
+struct InferRequest {
+  std::string effect;
+  double rate = 0.05;
+  std::string correction = "bh";
+  double level = 0.95;
+  std::optional<std::int64_t> max_lag;
+  std::string errors = "auto";
+  bool stability = false;
+  double false_edges = 1;
+};
+
 /// A parsed command line. Empty means that the flag was not given.
 struct Request {
   std::string command;
@@ -39,6 +51,8 @@ struct Request {
   std::uint64_t seed = 0;
   std::string storage;
   std::optional<double> memory_limit;  ///< In MB.
+
+  InferRequest inference;
 
   std::string print;
   std::string report;

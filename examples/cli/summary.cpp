@@ -36,29 +36,10 @@ std::string correlation_table(const Result& result) {
   return aligned(table);
 }
 
-void describe_rows(const AnyFit<>& fit, std::vector<std::string>& lines) {
-  const RowTreatment& rows = fit.treatment();
-  if (rows.gaps > 0) {
-    lines.push_back(concatenate(
-        "EM filled ", rows.gaps, rows.gaps == 1 ? " missing cell, " : " missing cells, ",
-        rows.gap_ridge > 0 ? "with a ridge of " + rounded(rows.gap_ridge) + " inside."
-                           : "without a ridge."));
-  }
-  if (rows.serial_gap > 0)
-    lines.push_back(concatenate("The rows are serial: folds are contiguous, with a gap of ",
-                                rows.serial_gap, "."));
-  if (std::lround(fit.effective_rows()) != fit.record().rows)
-    lines.push_back("The effective sample size is " + fixed(fit.effective_rows(), 1) + ".");
-  if (std::isfinite(rows.tail_degrees)) {
-    lines.push_back(describe_tails(rows.tail_degrees) + ".");
-    lines.back()[0] = 'T';
-  }
-  if (!rows.scores.empty())
-    lines.emplace_back("The variables are the normal scores of the columns' ranks.");
-}
-
 /// The flags that follow a notice's advice.
 std::string flags_for(const Notice& notice) {
+  if (notice.kind == NoticeKind::rough_errors && notice.cure.starts_with("the jackknife"))
+    return ": give --errors jackknife";
   if (notice.kind == NoticeKind::serial_correlation && notice.cure.ends_with("serial"))
     return " with --serial";
   return notice.kind == NoticeKind::outlier && !notice.columns.empty()
@@ -76,6 +57,43 @@ std::string describe_tails(double degrees) {
                                  : "such rows have no finite covariance");
 }
 
+std::vector<std::string> describe_rows(const AnyFit<>& fit) {
+  std::vector<std::string> lines;
+  const RowTreatment& rows = fit.treatment();
+  if (rows.gaps > 0) {
+    lines.push_back(concatenate(
+        "EM filled ", rows.gaps, rows.gaps == 1 ? " missing cell, " : " missing cells, ",
+        rows.gap_ridge > 0 ? "with a ridge of " + rounded(rows.gap_ridge) + " inside."
+                           : "without a ridge."));
+  }
+  if (rows.serial_gap > 0)
+    lines.push_back(
+        concatenate("The rows are serial: they are held out in stretches, with a gap of ",
+                    rows.serial_gap, "."));
+  if (std::lround(fit.effective_rows()) != fit.record().rows)
+    lines.push_back("The effective sample size is " + fixed(fit.effective_rows(), 1) + ".");
+  if (std::isfinite(rows.tail_degrees)) {
+    lines.push_back(describe_tails(rows.tail_degrees) + ".");
+    lines.back()[0] = 'T';
+  }
+  if (!rows.scores.empty())
+    lines.emplace_back("The variables are the normal scores of the columns' ranks.");
+  return lines;
+}
+
+std::string describe_order(const std::vector<std::string>& names, const std::vector<Index>& order) {
+  constexpr std::size_t most = 12;
+  std::string listed;
+  for (std::size_t k = 0; k < order.size(); ++k) {
+    if (order.size() > most && k >= most - 3 && k + 1 < order.size()) continue;
+    const bool follows_gap = order.size() > most && k + 1 == order.size();
+    listed += (k == 0 ? "" : (follows_gap ? ", ..., " : ", ")) + shortened(at(names, order[k]), 24);
+  }
+  return std::is_sorted(order.begin(), order.end())
+             ? "The arrows assume the columns' own order, which may not be causal: " + listed + '.'
+             : "The arrows assume this order: " + listed + '.';
+}
+
 std::vector<std::string> describe(const Result& result) {
   const AnyFit<>& fit = result.fit;
   const Index p = fit.dimension();
@@ -87,7 +105,9 @@ std::vector<std::string> describe(const Result& result) {
                   setting.empty() ? "" : ", with " + setting,
                   fit.tuning_curve().empty() ? "." : ", tuned by cross-validation."),
       concatenate(fit.parameter_count(), " of ", p * (p + 1) / 2, " parameters are free.")};
-  describe_rows(fit, lines);
+  for (const std::string& line : describe_rows(fit)) lines.push_back(line);
+  visit_directed(fit,
+                 [&](const auto&) { lines.push_back(describe_order(result.names, fit.order())); });
   if (!fit.is_positive_definite()) lines.emplace_back("This estimate is not positive definite.");
   return lines;
 }
@@ -130,9 +150,9 @@ std::vector<std::string> ranking_failures(const Comparison<double>& comparison) 
   return failures;
 }
 
-std::string edge_label(const Result& result, const Edge& edge) {
-  return shortened(result.name(edge.from), 30) + (edge.directed ? " -> " : " -- ") +
-         shortened(result.name(edge.to), 30);
+std::string edge_label(const std::vector<std::string>& names, const Edge& edge) {
+  return shortened(at(names, edge.from), 30) + (edge.directed ? " -> " : " -- ") +
+         shortened(at(names, edge.to), 30);
 }
 
 std::string summarize(const Result& result) {
@@ -144,7 +164,7 @@ std::string summarize(const Result& result) {
   if (const auto edges = ranked_edges(result.fit); edges && !edges->empty()) {
     TextTable table;
     for (Index k = 0; k < std::min(most_shown, std::ssize(*edges)); ++k) {
-      table.push_back({edge_label(result, at(*edges, k)), fixed(at(*edges, k).weight, 3)});
+      table.push_back({edge_label(result.names, at(*edges, k)), fixed(at(*edges, k).weight, 3)});
     }
     text += concatenate("\nThe strongest of ", edges->size(), " edges on the log scale:\n",
                         aligned(table));

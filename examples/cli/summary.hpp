@@ -9,6 +9,11 @@ using TextTable = std::vector<std::vector<std::string>>;
 /// A few sentences on the data, the method and its setting.
 std::vector<std::string> describe(const Result& result);
 
+/// A sentence on each treatment of the rows.
+std::vector<std::string> describe_rows(const AnyFit<>& fit);
+
+std::string describe_order(const std::vector<std::string>& names, const std::vector<Index>& order);
+
 /// What heavy tails make of `covariance()`.
 std::string describe_tails(double degrees);
 
@@ -21,7 +26,7 @@ TextTable ranking_table(const Comparison<double>& comparison);
 /// Why each of those failed.
 std::vector<std::string> ranking_failures(const Comparison<double>& comparison);
 
-std::string edge_label(const Result& result, const Edge& edge);
+std::string edge_label(const std::vector<std::string>& names, const Edge& edge);
 
 /// The summary for a terminal.
 std::string summarize(const Result& result);

@@ -17,6 +17,8 @@
 #include <logcov/estimate/penalized.hpp>
 #include <logcov/estimate/stability.hpp>
 #include <logcov/estimate/threshold_path.hpp>
+#include <logcov/infer/infer.hpp>
+#include <logcov/infer/stability_selection.hpp>
 #include <logcov/interpret/chain_graph.hpp>
 #include <logcov/interpret/dot.hpp>
 #include <logcov/interpret/induced_edge.hpp>

@@ -41,6 +41,16 @@
   prefix detail::Dataset<double> detail::settle(const detail::Dataset<double>&,             \
                                                 const EstimateOptions&);
 
+#define LOGCOV_INFERENCE(prefix)                                                      \
+  prefix class detail::Regressions<double>;                                           \
+  prefix class detail::Formulas<double>;                                              \
+  prefix class detail::Analysis<double>;                                              \
+  prefix MatrixX<double> detail::coefficients_of(const detail::Regressions<double>&,  \
+                                                 std::optional<Effect>);              \
+  prefix detail::Refit<double> detail::refit_on(const detail::Analysis<double>&,      \
+                                                const detail::ScaleRoutines<double>&, \
+                                                const std::vector<Edge>&);
+
 /// What only directs those loops.
 #define LOGCOV_ESTIMATORS(prefix)                                                                  \
   LOGCOV_THRESHOLDED(prefix, Sigma_pd<>)                                                           \
@@ -75,5 +85,6 @@
 
 namespace logcov {
 LOGCOV_SOLVERS(extern template)
+LOGCOV_INFERENCE(extern template)
 LOGCOV_ESTIMATORS(extern template)
 }  // namespace logcov

@@ -45,6 +45,8 @@ enum class NoticeKind {
   repaired,
   /// The `columns` have too many ties for heavy tails, or gaps too one-sided for ranks.
   unsuited_columns,
+  /// Standard errors and tests may not hold as stated.
+  rough_errors,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

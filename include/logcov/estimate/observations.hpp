@@ -57,7 +57,10 @@ class Observations {
   }
 
   [[nodiscard]] Observations with_tails(Tails tails) const {
-    return changed("tails", [&](Model& model) { model.tails = tails; });
+    return changed("tails", [&](Model& model) {
+      model.tails = tails;
+      model.tails_given = true;
+    });
   }
 
   /// Multiplies each row's weight by its entry of `weights`. Only their ratios matter, so they are

@@ -16,7 +16,9 @@ using EdgeWeights = std::map<std::tuple<Index, Index, bool>, std::vector<float>>
 /// The rows that are used, drawn with replacement. Serial ones are drawn in runs of twice their
 /// gap, which wrap around.
 template <SupportedScalar Scalar>
-std::vector<Index> resampled_rows(const Dataset<Scalar>& data, RandomStream random) {
+std::vector<Index> resampled_rows(const Dataset<Scalar>& data, std::uint64_t seed,
+                                  Index replicate) {
+  RandomStream random(seed, to_size(replicate) + 1);
   const std::vector<Index> used = data.used_rows();
   const Index n = std::ssize(used);
   const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
@@ -32,7 +34,9 @@ std::vector<Index> resampled_rows(const Dataset<Scalar>& data, RandomStream rand
 template <SupportedScalar Scalar>
 EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
                             Index replicates, const EstimateOptions& options,
-                            std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&)) {
+                            std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&),
+                            std::vector<Index> (*draw)(const Dataset<Scalar>&, std::uint64_t,
+                                                       Index)) {
   if (!data.has_rows()) fail("a covariance has no rows to resample: pass the data");
   EstimateOptions quiet = options;
   quiet.progress = {};
@@ -54,8 +58,7 @@ EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Sc
   std::mutex mutex;
   double done = 0;
   parallel_for(replicates, [&](Index replicate) {
-    const std::vector<Index> rows =
-        resampled_rows(used, RandomStream(options.seed, to_size(replicate) + 1));
+    const std::vector<Index> rows = draw(used, options.seed, replicate);
     const Fitter<Scalar> fitter(estimator, {used, own, route.wide, &nothing_found, rows},
                                 tuned.ridge, keep_for_setting(tuned, used.cols(), own));
     const std::vector<Edge> kept =
@@ -124,7 +127,8 @@ std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
   if (tuned) replicates = std::max<Index>(replicates, 20);
   const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
       estimator, detail::dataset_of(X, options), replicates, options,
-      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); });
+      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); },
+      detail::resampled_rows<Scalar>);
   return detail::edge_frequencies(weights, replicates, tuned);
 }
 

@@ -76,4 +76,22 @@ inline double student_distance_tail(double distance, double dimensions, double d
   return beta_probability(degrees / (degrees + distance), degrees / 2, dimensions / 2);
 }
 
+/// P(|T| > t) for Student's T.
+inline double two_sided_tail(double t, double degrees) {
+  constexpr double as_gaussian = 1e7;
+  if (degrees > as_gaussian) return std::erfc(std::abs(t) / std::numbers::sqrt2);
+  return student_distance_tail(t * t, 1, degrees);
+}
+
+/// The t with P(|T| > t) = `tail`, by bisection of its logarithm.
+inline double two_sided_quantile(double tail, double degrees) {
+  double low = 1e-20;
+  double high = 1e20;
+  while (high > low * (1 + 1e-14)) {
+    const double middle = std::sqrt(low * high);
+    (two_sided_tail(middle, degrees) > tail ? low : high) = middle;
+  }
+  return high;
+}
+
 }  // namespace logcov::detail

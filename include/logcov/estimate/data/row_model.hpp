@@ -34,15 +34,17 @@ template <SupportedScalar Scalar>
 struct RowModel {
   std::vector<double> weights{};  ///< Empty if they are equal. A row of weight 0 is not used.
   Tails tails = Tails::gaussian();
+  bool tails_given = false;
   bool allows_gaps = false;
   bool ranks = false;
   bool serial = false;
 
-  Index gaps = 0;         ///< Missing cells in the rows that are used.
-  double gap_ridge = 0;   ///< Inside EM.
-  bool is_ridged = true;  ///< Otherwise weights and gaps get plain maximum likelihood.
-  Index serial_gap = 0;   ///< Rows further apart than this are as good as independent.
-  double redundancy = 1;  ///< So many serial rows are worth one independent row.
+  Index gaps = 0;             ///< Missing cells in the rows that are used.
+  double gap_ridge = 0;       ///< Inside EM.
+  bool has_gap_ridge = true;  ///< Otherwise the gaps get plain maximum likelihood.
+  bool is_ridged = true;      ///< Otherwise the tails do too.
+  Index serial_gap = 0;       ///< Rows further apart than this are as good as independent.
+  double redundancy = 1;      ///< So many serial rows are worth one independent row.
   /// For residuals, those of the columns that they came from. Otherwise empty.
   std::vector<Ties> ties{};
   NormalScores scores{};

@@ -51,7 +51,7 @@ void fill_gaps(Completion<Scalar>& done, const std::vector<Index>& varying,
   ScatterFit<Scalar> fit(gather(done.cells, varying, all), model.gap_ridge);
   fit.hold_factors(factors);
   done.converged = fit.run(weights, infinity<double>, effort) && done.converged;
-  if (!model.is_ridged && fit.largest_precision() * faint_ridge < Scalar >> 1e-3) {
+  if (!model.has_gap_ridge && fit.largest_precision() * faint_ridge < Scalar >> 1e-3) {
     fail<NotPositiveDefinite>(
         "without a ridge the likelihood of the observed cells has no maximum, since columns are "
         "collinear or too seldom seen together: give a positive ridge, or leave it to be tuned");
@@ -98,7 +98,7 @@ Completion<Scalar> complete_rows(const MatrixX<Scalar>& X, const RowModel<Scalar
 
   const double n = std::max(effective_count(given), 1 + 1e-9);
   const double correction =
-      model.has_heavy_tails() || (has_gaps && !model.is_ridged) ? 1 : n / (n - 1);
+      model.has_heavy_tails() || (has_gaps && !model.has_gap_ridge) ? 1 : n / (n - 1);
   const double total = sum_of(done.weights);
   for (double& weight : done.weights) weight *= correction / total;
   done.spread *= static_cast<Scalar>(correction);

@@ -87,6 +87,7 @@ Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions&
   require_valid(options);
   RowModel<Scalar> model = given.model();
   model.is_ridged = options.ridge != 0.0;
+  model.has_gap_ridge = model.has_gap_ridge && model.is_ridged;
   Dataset<Scalar> data = without_rows(given, model, empty_rows(given.values()));
   const ThreadLimit limit(data.model().gaps > 0 ? gap_tasks(data, options) : thread_count());
 
@@ -103,7 +104,7 @@ Dataset<Scalar> settle_rows(const Dataset<Scalar>& given, const EstimateOptions&
   data = without_rows(data, model, choice.outliers);
 
   model = data.model();
-  if (model.gaps > 0 && model.is_ridged) model.gap_ridge = tuned_gap_ridge(data);
+  if (model.gaps > 0 && model.has_gap_ridge) model.gap_ridge = tuned_gap_ridge(data);
   data = data.with_model(model);
   std::vector<std::optional<Notice>> notices{discounted_rows_notice(data, choice.outliers)};
   if (model.gaps > 0) notices.push_back(seldom_observed_notice(data));

@@ -49,6 +49,9 @@ struct Summit {
   Convergence outcome{.converged = false};
 };
 
+/// Whether the sample covariance is taken to the divisor n, as the likelihood has it.
+enum class Divisor { n, as_given };
+
 /// The Gaussian likelihood of some moments, with only the diagonal and a support free.
 template <SupportedScalar Scalar>
 class SupportLikelihood {
@@ -56,10 +59,12 @@ class SupportLikelihood {
   using Vector = VectorX<Scalar>;
 
   SupportLikelihood(const ScaleRoutines<Scalar>& scale, const Moments<Scalar>& moments,
-                    const std::vector<Edge>& support, const EstimateOptions& options)
+                    const std::vector<Edge>& support, const EstimateOptions& options,
+                    Divisor divisor = Divisor::n)
       : limits_{options.tolerance, options.max_iterations},
         rows_(moments.size()),
-        S_(moments.covariance() * static_cast<Scalar>((rows_ - 1) / rows_)),
+        S_(moments.covariance() *
+           static_cast<Scalar>(divisor == Divisor::n ? (rows_ - 1) / rows_ : 1)),
         saturated_(moments.rows() > moments.dimension() ? factor_of(S_) : std::nullopt),
         pilot_(saturated_ ? Root<Scalar>{*saturated_, {}, true} : moments.pilot_root(1)),
         full_(scale.dense(pilot_.columns, options)),

@@ -1,0 +1,5 @@
+#include "common/precompiled/estimators.hpp"
+
+namespace logcov {
+LOGCOV_INFERENCE(template)
+}  // namespace logcov

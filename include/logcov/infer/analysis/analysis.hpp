@@ -1,0 +1,225 @@
+#pragma once
+
+#include <logcov/estimate/data/treatment.hpp>
+#include <logcov/estimate/screening/findings.hpp>
+#include <logcov/infer/analysis/doubts.hpp>
+#include <logcov/infer/errors/formulas.hpp>
+#include <logcov/infer/errors/jackknife.hpp>
+#include <logcov/infer/errors/path_statistics.hpp>
+#include <logcov/infer/table.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The regressions of some data, and the errors of whatever follows from them.
+template <SupportedScalar Scalar>
+class Analysis {
+ public:
+  using Matrix = MatrixX<Scalar>;
+
+  /// The data are not yet settled.
+  Analysis(const Dataset<Scalar>& given, ScaleKind scale, const InferOptions& options)
+      : question_(question_of(options, scale, given.cols())),
+        level_(options.level),
+        data_(settled(given, question_)),
+        size_(data_.has_rows() ? effective_count(data_.model().weights_of(data_.used_rows()))
+                               : data_.size()),
+        moments_(data_, question_.estimation, false),
+        notices_(screen(data_, moments_).notices),
+        fit_(regressions()) {
+    choose_errors(given.model(), options.errors);
+    if (std::optional<Notice> notice = few_rows_notice(question_, size()))
+      notices_.push_back(std::move(*notice));
+  }
+
+  Analysis(const Analysis&) = delete;
+  Analysis& operator=(const Analysis&) = delete;
+  ~Analysis() = default;
+
+  [[nodiscard]] const Question& question() const { return question_; }
+  [[nodiscard]] const Dataset<Scalar>& data() const { return data_; }
+  [[nodiscard]] const Moments<Scalar>& moments() const { return moments_; }
+  [[nodiscard]] const Regressions<Scalar>& fit() const { return fit_; }
+  [[nodiscard]] const std::vector<Notice>& notices() const { return notices_; }
+  [[nodiscard]] bool uses_jackknife() const { return jackknife_.has_value(); }
+
+  [[nodiscard]] EffectTable table(const InferOptions& options) const {
+    Tester test(level_);
+    const Matrix values = coefficients_of(fit_, question_.effect);
+    const Formulas<Scalar> formulas = formulas_for(question_.effect);
+    const auto coefficients = [this](const Regressions<Scalar>& fit) {
+      return coefficients_of(fit, question_.effect);
+    };
+    const Variances<Scalar> variances =
+        jackknife_ ? Variances<Scalar>{resampled(coefficients, values, options.progress)}
+                   : formulas.variances(values);
+    const Matrix& at_zero = variances.at_zero.size() > 0 ? variances.at_zero : variances.whole;
+    const std::vector<bool> testable = question_.testable();
+    const Index p = values.rows();
+    std::vector<TestedEffect> pairs;
+    for (Index j = 0; j < p; ++j) {
+      for (Index i = j + 1; i < p; ++i) {
+        if (at(testable, j * p + i))
+          pairs.push_back(tested(test, i, j, values(i, j), {variances.whole(i, j), at_zero(i, j)},
+                                 formulas.predictors(i, j)));
+      }
+    }
+    if (options.progress) options.progress(1);
+    return {std::move(pairs), level_, options.correction, notices_};
+  }
+
+  /// Sums of paths from model variable j to a later block's i.
+  [[nodiscard]] std::vector<TestedEffect> path_sums(Index i, Index j,
+                                                    const std::vector<PathSum>& sums) const {
+    const auto values_of = [&](const Regressions<Scalar>& fit) {
+      const PathStatistics<Scalar> paths(fit, i, j);
+      Matrix values(std::ssize(sums), 1);
+      for (Index k = 0; k < values.rows(); ++k) values(k) = paths.value(at(sums, k));
+      return values;
+    };
+    const Matrix values = values_of(fit_);
+    const Matrix by_jackknife = jackknife_ ? resampled(values_of, values, {}) : Matrix();
+    const PathStatistics<Scalar> paths(fit_, i, j);
+    Tester test(level_);
+    std::vector<TestedEffect> found;
+    for (Index k = 0; k < values.rows(); ++k) {
+      const bool is_total = at(sums, k).kind == PathSum::Kind::total;
+      const Formulas<Scalar> formulas = formulas_for(is_total ? Effect::total : Effect::direct);
+      const std::pair<Scalar, Scalar> variances =
+          jackknife_ ? std::pair(by_jackknife(k), by_jackknife(k))
+                     : formulas.variance_of(values(k), paths.gradient(at(sums, k)), i, j, is_total);
+      found.push_back(tested(test, i, j, values(k), variances, formulas.predictors(i, j)));
+    }
+    return found;
+  }
+
+ private:
+  /// Unless the user has chosen, tails are automatic. Nothing is shrunk, so EM has no ridge.
+  static Dataset<Scalar> settled(const Dataset<Scalar>& given, const Question& question) {
+    require_rows_for(question, static_cast<double>(given.rows()));
+    require_dense_memory<Scalar>(given.cols(), 32, question.estimation.memory_limit,
+                                 "use stability selection");
+    given.require_suits(question.estimation);
+    if (!given.has_rows()) return given;
+    RowModel<Scalar> model = given.model();
+    if (!model.tails_given && !model.ranks) model.tails = Tails::automatic();
+    model.has_gap_ridge = false;
+    if (model.ranks && !question.estimation.standardize)
+      fail("ranks have no units: leave the effects standardized");
+    const Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
+    require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
+    return data;
+  }
+
+  /// A relation among the columns is the usual reason why they do not exist.
+  [[nodiscard]] Regressions<Scalar> regressions() const {
+    for (const Notice& notice : notices_) {
+      if (notice.kind == NoticeKind::linear_relation && question_.recursion.is_saturated())
+        throw NotPositiveDefinite(notice.message());
+    }
+    try {
+      return {moments_.covariance(), question_.recursion};
+    } catch (const NotPositiveDefinite& error) {
+      fail<NotPositiveDefinite>("the regressions do not exist, since the others determine ",
+                                data_.names().of_columns({moments_.source(error.variable())}),
+                                ": drop it");
+    }
+  }
+
+  /// Serial rows lose their worth through the jackknife, and still serve for regressions.
+  [[nodiscard]] double size() const { return size_; }
+
+  [[nodiscard]] Formulas<Scalar> formulas_for(std::optional<Effect> effect) const {
+    return {fit_, effect, size(), question_.estimation.standardize};
+  }
+
+  void choose_errors(const RowModel<Scalar>& given, ErrorMethod asked) {
+    const RowModel<Scalar>& model = data_.model();
+    const std::vector<double> weights =
+        data_.has_rows() ? given.weights_of(data_.used_rows()) : std::vector<double>{1};
+    const bool is_needed =
+        model.gaps > 0 || model.serial || std::ranges::min(weights) < std::ranges::max(weights);
+    if (asked == ErrorMethod::formulas && is_needed)
+      fail(
+          "the formulas do not hold for gaps, weights or serial rows: leave the errors to the "
+          "jackknife");
+    if (asked == ErrorMethod::jackknife && !data_.has_rows())
+      fail("a covariance has no rows to leave out: use the formulas");
+    bool resamples = is_needed || asked == ErrorMethod::jackknife;
+    if (!resamples && model.has_heavy_tails() && has_separate_tails(data_, moments_, whitener())) {
+      constexpr double quick = 2e7;  // a few seconds
+      const auto p = static_cast<double>(data_.cols());
+      resamples = asked == ErrorMethod::automatic && (size() + p) * p * p <= quick;
+      if (!resamples) {
+        notices_.push_back(
+            rough_errors_notice("the columns have heavy tails of their own, which one Student's t "
+                                "does not describe, so the errors are approximate",
+                                "the jackknife, which is slower, does not depend on that"));
+      }
+    }
+    if (!resamples) return;
+    jackknife_.emplace(data_, question_.estimation.seed);
+    if (model.serial && jackknife_->stretches() < Jackknife<Scalar>::least_serial_groups) {
+      notices_.push_back(rough_errors_notice(
+          "the series are short beside their memory, so the errors are likely too small",
+          "use longer series, or their differences"));
+    }
+  }
+
+  [[nodiscard]] Matrix whitener() const {
+    if (question_.recursion.blocks.size() > 1) return lower_inverse(fit_.factor());
+    const Spectrum<Scalar> spectrum = positive_spectrum(fit_.covariance(), "the sample covariance");
+    return spectrum.with_values(spectrum.values.cwiseSqrt().cwiseInverse());
+  }
+
+  [[nodiscard]] Matrix resampled(const std::function<Matrix(const Regressions<Scalar>&)>& statistic,
+                                 const Matrix& values,
+                                 const std::function<void(double)>& progress) const {
+    EstimateOptions options = question_.estimation;
+    options.progress = progress;
+    try {
+      return jackknife_.value().variances(
+          [&](const Matrix& S) {
+            return statistic({S, question_.recursion});
+          },
+          values, options);
+    } catch (const NotPositiveDefinite&) {
+      fail<NotPositiveDefinite>(
+          "the regressions do not exist without some of the rows, so they have no standard "
+          "errors: ",
+          "drop the columns that are seldom seen or seldom vary, or use fewer");
+    }
+  }
+
+  /// From the whole variance and that at 0, for Gaussian rows or from the jackknife.
+  [[nodiscard]] TestedEffect tested(Tester& test, Index i, Index j, Scalar value,
+                                    std::pair<Scalar, Scalar> variances, Index predictors) const {
+    const double residual_degrees = std::floor(size() - 1 - static_cast<double>(predictors) + 1e-9);
+    // Student's weights cost this much against the Gaussian, for whatever does not depend on the
+    // scale.
+    const double for_tails =
+        1 + 2 / (data_.model().tails.degrees() + static_cast<double>(data_.cols()));
+    const double factor = jackknife_ ? residual_degrees / (size() - 1) : for_tails;
+    const double degrees = jackknife_ ? std::min(jackknife_->degrees_of_freedom(), residual_degrees)
+                                      : residual_degrees;
+    return test({.from = moments_.source(j),
+                 .to = moments_.source(i),
+                 .directed = j < at(question_.recursion.firsts, i),
+                 .estimate = static_cast<double>(value),
+                 .standard_error = std::sqrt(factor * static_cast<double>(variances.first)),
+                 .degrees_of_freedom = std::max(degrees, 1.0)},
+                std::sqrt(factor * static_cast<double>(variances.second)));
+  }
+
+  Question question_;
+  double level_;
+  Dataset<Scalar> data_;
+  double size_;
+  Moments<Scalar> moments_;
+  std::vector<Notice> notices_;
+  Regressions<Scalar> fit_;
+  std::optional<Jackknife<Scalar>> jackknife_;
+};
+
+}  // namespace logcov::detail

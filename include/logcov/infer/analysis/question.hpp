@@ -1,0 +1,100 @@
+#pragma once
+
+#include <algorithm>
+#include <logcov/estimate/options.hpp>
+#include <logcov/infer/errors/regressions.hpp>
+#include <logcov/infer/options.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov::detail {
+
+/// What a scale brings to inference.
+enum class ScaleKind { unit_triangular, triangular, blocks, symmetric };
+
+/// What is asked, in the model's order of the variables.
+struct Question {
+  EstimateOptions estimation;  ///< With the order, the blocks and the units.
+  Recursion recursion;
+  std::optional<Effect> effect;  ///< As for `coefficients_of`.
+  bool is_own;                   ///< Whether those are the scale's own coefficients.
+
+  /// Whether each entry (i, j) below the diagonal can differ from 0, column by column.
+  [[nodiscard]] std::vector<bool> testable() const {
+    const Index p = recursion.size();
+    std::vector<bool> open(to_size(p * p), recursion.is_saturated());
+    for (Index j = 0; j < p && !recursion.is_saturated(); ++j) {
+      for (Index i = j + 1; i < p; ++i) {
+        const auto leads_here = [&](Index parent) {
+          return parent == j || (effect != Effect::direct && parent >= at(recursion.ends, j) &&
+                                 at(open, j * p + parent));
+        };
+        at(open, j * p + i) =
+            i < at(recursion.ends, j) || std::ranges::any_of(at(recursion.parents, i), leads_here);
+      }
+    }
+    return open;
+  }
+};
+
+inline void require_suits_scale(const InferOptions& options, ScaleKind scale, Index p) {
+  const bool is_restricted = options.graph || options.max_lag;
+  if (p < 2) fail("X has one column, so there is no pair to test: pass at least 2");
+  if (scale == ScaleKind::symmetric && (options.effect || is_restricted))
+    fail(
+        "Sigma_pd has no arrows, so it takes no effect, graph or greatest lag: use Sigma_ltu or "
+        "Sigma_bt");
+  if (scale == ScaleKind::triangular && is_restricted && !options.effect)
+    fail("Sigma_lt's own coefficients need every regression: ask for an effect, or use Sigma_ltu");
+  if (options.max_lag.value_or(1) < 1)
+    fail("the greatest lag is ", options.max_lag.value_or(0), ": give at least 1");
+  if (scale != ScaleKind::blocks && !options.blocks.empty())
+    fail("blocks are given: use Sigma_bt, or leave them out");
+  if (!options.graph) return;
+  if (options.max_lag || !options.order.empty() || !options.blocks.empty())
+    fail("a graph gives the order, the blocks and the parents: leave out the others");
+  if (options.graph->size() != p)
+    fail("the graph has ", options.graph->size(), " variables and X has ", p,
+         " columns: make them match");
+  if (scale != ScaleKind::blocks && std::ssize(options.graph->blocks()) < p)
+    fail("the graph has lines: use Sigma_bt");
+}
+
+inline Question question_of(const InferOptions& options, ScaleKind scale, Index p) {
+  require_suits_scale(options, scale, p);
+  EstimateOptions estimation{.standardize = options.standardize,
+                             .order = options.graph ? options.graph->order() : options.order,
+                             .blocks = options.graph ? options.graph->blocks() : options.blocks,
+                             .seed = options.seed,
+                             .storage = Storage::dense,
+                             .memory_limit = options.memory_limit};
+  if (estimation.order.empty()) estimation.order = index_range(p);
+  require_permutation(estimation.order, p);
+  std::vector<Index> blocks =
+      estimation.blocks.empty() ? std::vector<Index>(to_size(p), 1) : estimation.blocks;
+  require_blocks(blocks, p);
+  Recursion recursion(scale == ScaleKind::symmetric ? std::vector<Index>{p} : blocks);
+
+  const std::vector<Index> places = inverse_permutation(estimation.order);
+  bool is_saturated = true;
+  for (Index i = 0; i < p && (options.graph || options.max_lag); ++i) {
+    std::vector<Index>& own = recursion.parents.emplace_back();
+    if (options.graph) {
+      for (const Index parent : options.graph->parents(at(estimation.order, i)))
+        own.push_back(at(places, parent));
+      std::sort(own.begin(), own.end());
+    }
+    for (Index j = std::max<Index>(i - options.max_lag.value_or(0), 0); j < at(recursion.firsts, i);
+         ++j)
+      own.push_back(j);
+    is_saturated = is_saturated && std::ssize(own) == at(recursion.firsts, i);
+  }
+  if (is_saturated) recursion.parents.clear();
+
+  const bool is_factor = scale == ScaleKind::triangular;
+  const bool is_own = !options.effect || (!is_factor && options.effect == Effect::discounted);
+  return {std::move(estimation), std::move(recursion),
+          is_factor || options.effect ? options.effect : Effect::discounted, is_own};
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <logcov/estimate/solvers/support_likelihood.hpp>
+#include <logcov/estimate/thresholding/two_stage_path.hpp>
+#include <logcov/infer/analysis/analysis.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+template <SupportedScalar Scalar>
+struct Refit {
+  Factorization<Scalar> model;
+  Convergence convergence{};
+};
+
+/// B for the selected `arrows` of direct or total effects. Direct ones are fitted again by least
+/// squares. Total ones keep their estimates, and the others become 0.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> selected_regressions(const Analysis<Scalar>& analysis,
+                                     const std::vector<Edge>& arrows) {
+  const Question& question = analysis.question();
+  const Index p = question.recursion.size();
+  const std::vector<Index> places = inverse_permutation(question.estimation.order);
+  Recursion selected(question.recursion.blocks);
+  selected.parents.resize(to_size(p));
+  MatrixX<Scalar> kept = MatrixX<Scalar>::Zero(p, p);
+  for (const Edge& edge : arrows) {
+    if (!edge.directed) continue;
+    at(selected.parents, at(places, edge.to)).push_back(at(places, edge.from));
+    kept(at(places, edge.to), at(places, edge.from)) = static_cast<Scalar>(edge.weight);
+  }
+  const Effect effect = question.effect.value_or(Effect::direct);
+  if (effect == Effect::direct)
+    return Regressions<Scalar>(analysis.fit().covariance(), selected).effects(effect);
+  if (effect == Effect::total) kept.diagonal().setOnes();
+  return converted_effects(kept, effect, Effect::direct);
+}
+
+/// The model with only the selected `edges`. The scale's own coefficients get maximum likelihood.
+template <SupportedScalar Scalar>
+Refit<Scalar> refit_on(const Analysis<Scalar>& analysis, const ScaleRoutines<Scalar>& scale,
+                       const std::vector<Edge>& edges) {
+  const Question& question = analysis.question();
+  if (question.is_own) {
+    const SupportLikelihood<Scalar> likelihood(scale, analysis.moments(), edges,
+                                               question.estimation, Divisor::as_given);
+    Summit<Scalar> summit = likelihood.climb(likelihood.from_pilot());
+    if (std::isinf(summit.loss)) summit = likelihood.climb(likelihood.without_edges());
+    summit = likelihood.refine(summit);
+    if (std::isinf(summit.loss)) fail_overflow("the likelihood of the selected graph");
+    return {likelihood.model(summit.theta), summit.outcome};
+  }
+
+  const MatrixX<Scalar> B = selected_regressions(analysis, edges);
+  const MatrixX<Scalar> to_residuals = identity_minus(B);
+  const MatrixX<Scalar> residuals =
+      symmetric_product(product(to_residuals, analysis.fit().covariance()), to_residuals);
+  MatrixX<Scalar> omega = MatrixX<Scalar>::Zero(B.rows(), B.rows());
+  for_each_block(question.recursion.blocks, [&](Index first, Index size) {
+    omega.block(first, first, size, size) = residuals.block(first, first, size, size);
+  });
+  const Factorization<Scalar> model =
+      scale.dense(regression_factor(B, omega, question.recursion.blocks), question.estimation);
+  if (std::ssize(question.recursion.blocks) == B.rows()) return {model.fresh()};
+
+  // The lines that were not selected become 0.
+  const std::vector<Index> places = inverse_permutation(question.estimation.order);
+  MatrixX<Scalar> mask = MatrixX<Scalar>::Identity(B.rows(), B.rows());
+  for (const Edge& edge : edges) mask(at(places, edge.to), at(places, edge.from)) = 1;
+  const auto D = model.inner().logarithm().transformed(
+      [&mask](Index i, Index j, Scalar value) { return mask(i, j) * value; });
+  return {refit_diagonal(model.with_inner(D), semidefinite_root(analysis.fit().covariance()),
+                         Effort::final)
+              .fresh()};
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,92 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/rows/settle.hpp>
+#include <logcov/infer/errors/derivative.hpp>
+#include <mutex>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Standard errors for rows of any kind: groups of them are left out in turn, and all that follows
+/// the settings is done again, EM and the tails' weights too.
+///
+/// Unlike a bootstrap sample, the rest has nearly as many distinct rows as the data. So it works
+/// with few rows for each variable, where it overstates a regression's variance by the known n / (n
+/// − k).
+template <SupportedScalar Scalar>
+class Jackknife {
+ public:
+  using Statistic = std::function<MatrixX<Scalar>(const MatrixX<Scalar>& covariance)>;
+
+  static constexpr Index most_groups = 100;
+  static constexpr Index least_serial_groups = 8;
+
+  Jackknife(Dataset<Scalar> data, std::uint64_t seed) : data_(std::move(data)) {
+    std::vector<Index> rows = data_.used_rows();
+    const Index n = std::ssize(rows);
+    const RowModel<Scalar>& model = data_.model();
+    Index count = std::min(n, most_groups);
+    if (model.serial) {
+      count = std::min(count, std::max(stretches(), least_serial_groups));
+    } else {
+      // Dealt by weight, the groups weigh alike.
+      const std::vector<Index> places = RandomStream(seed).permutation(n);
+      const std::vector<Index> used = rows;
+      for (Index k = 0; k < n; ++k) at(rows, k) = at(used, at(places, k));
+      std::stable_sort(rows.begin(), rows.end(),
+                       [&model](Index a, Index b) { return model.weight(a) > model.weight(b); });
+    }
+    groups_.resize(to_size(count));
+    for (Index k = 0; k < n; ++k)
+      at(groups_, model.serial ? k * count / n : k % count).push_back(at(rows, k));
+
+    std::vector<double> parts;
+    for (const std::vector<Index>& group : groups_) {
+      const std::vector<double> weights = model.weights_of(group);
+      parts.push_back(std::inner_product(weights.begin(), weights.end(), weights.begin(), 0.0));
+    }
+    degrees_ = std::max(std::round(effective_count(parts)) - 1, 1.0);
+  }
+
+  /// How many stretches of serial rows there are that are long beside their memory.
+  [[nodiscard]] Index stretches() const {
+    return data_.rows() / (4 * std::max<Index>(data_.model().serial_gap, 1));
+  }
+
+  /// Of the variances: one less than the effective number of groups.
+  [[nodiscard]] double degrees_of_freedom() const { return degrees_; }
+
+  /// Of each entry of a statistic that has this `value` on all the rows.
+  [[nodiscard]] MatrixX<Scalar> variances(const Statistic& statistic, const MatrixX<Scalar>& value,
+                                          const EstimateOptions& options) const {
+    const Index count = std::ssize(groups_);
+    const Index width = value.cols();
+    std::mutex mutex;
+    double done = 0;
+    // The changes stand beside their squares.
+    const MatrixX<Scalar> sums = parallel_sum<Scalar>(count, [&](Index k) {
+      const Moments<Scalar> rest(without_rows(data_, data_.model(), at(groups_, k)), options,
+                                 false);
+      MatrixX<Scalar> both(value.rows(), 2 * width);
+      both.leftCols(width) = statistic(rest.covariance()) - value;
+      both.rightCols(width) = both.leftCols(width).cwiseAbs2();
+      const std::scoped_lock lock(mutex);
+      report(options, ++done / static_cast<double>(count));
+      return both;
+    });
+    const auto groups = static_cast<Scalar>(count);
+    return ((groups - 1) / groups *
+            (sums.rightCols(width) - sums.leftCols(width).cwiseAbs2() / groups))
+        .cwiseMax(Scalar{0});
+  }
+
+ private:
+  Dataset<Scalar> data_;
+  std::vector<std::vector<Index>> groups_;
+  double degrees_ = 0;
+};
+
+}  // namespace logcov::detail

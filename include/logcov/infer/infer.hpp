@@ -1,0 +1,162 @@
+#pragma once
+
+#include <logcov/estimate/observations.hpp>
+#include <logcov/infer/analysis/refit.hpp>
+#include <memory>
+#include <vector>
+
+namespace logcov {
+
+/// The effects of one variable on another, each with its interval.
+struct PathIntervals {
+  TestedEffect direct;
+  TestedEffect indirect;  ///< The total less the direct one.
+  TestedEffect total;
+  TestedEffect discounted;
+  std::vector<TestedEffect> by_length;  ///< The paths of length l are at index l − 1.
+  std::vector<TestedEffect> routes;     ///< Of the single paths that were asked for.
+};
+
+/// What `infer` finds: the table of all pairs, and what follows from it.
+template <Parametrization Model>
+class Inference : public EffectTable {
+ public:
+  using Scalar = typename Model::Scalar;
+
+  /// A positive definite fit with only the edges of `graph(rate)`, in the inference's units.
+  ///
+  /// The scale's own coefficients are fitted again by maximum likelihood, and direct effects by
+  /// least squares. Other effects keep their estimates. Quote the table's intervals, which allow
+  /// for all the pairs: errors from a fit to a selected graph are too small.
+  [[nodiscard]] Fit<Model> fit(double rate = 0.05) const {
+    return fit_of(detail::refit_on(*analysis_, detail::routines_of<Model>(), graph(rate)));
+  }
+
+  /// The fit whose coefficients the table holds. It has the order, and the rows' weights and tails.
+  [[nodiscard]] Fit<Model> unshrunk() const {
+    return fit_of({detail::routines_of<Model>()
+                       .dense(analysis_->fit().factor(), analysis_->question().estimation)
+                       .fresh()});
+  }
+
+  /// `formulas` or `jackknife`.
+  [[nodiscard]] ErrorMethod error_method() const {
+    return analysis_->uses_jackknife() ? ErrorMethod::jackknife : ErrorMethod::formulas;
+  }
+
+  /// With the paths of each length up to `longest`, and any single `routes` between the two. The
+  /// interval of a product is rough where two of its factors may be 0, and its test then rejects
+  /// too seldom.
+  [[nodiscard]] PathIntervals paths(
+      Index from, Index to, Index longest = 8,
+      const std::vector<std::vector<Index>>& routes = {}) const requires Directed<Model> {
+    using Kind = detail::PathSum::Kind;
+    const std::vector<Index> ends = places_of({from, to});
+    std::vector<detail::PathSum> sums{
+        {Kind::direct}, {Kind::indirect}, {Kind::total}, {Kind::discounted}};
+    const detail::Recursion& recursion = analysis_->question().recursion;
+    // A path takes at most one step into each block.
+    for (Index k = ends[0], length = 1;
+         detail::at(recursion.ends, k) <= ends[1] && length <= longest;
+         k = detail::at(recursion.ends, k))
+      sums.push_back({Kind::of_length, length++});
+    for (const std::vector<Index>& route : routes) {
+      sums.push_back({Kind::single, 0, places_of(route)});
+      if (route.front() != from || route.back() != to)
+        detail::fail("a route must lead from variable ", from, " to ", to);
+    }
+    const std::vector<TestedEffect> found = analysis_->path_sums(ends[1], ends[0], sums);
+    const auto first_route = found.end() - std::ssize(routes);
+    return {found[0],
+            found[1],
+            found[2],
+            found[3],
+            {found.begin() + 4, first_route},
+            {first_route, found.end()}};
+  }
+
+  /// The product of the direct effects along one path, which lists its variables from first to
+  /// last. A path that was chosen for being the strongest is overstated.
+  [[nodiscard]] TestedEffect path(const std::vector<Index>& nodes) const requires Directed<Model> {
+    const std::vector<Index> places = places_of(nodes);
+    return analysis_
+        ->path_sums(places.back(), places.front(), {{detail::PathSum::Kind::single, 0, places}})
+        .front();
+  }
+
+ private:
+  friend struct detail::Access;
+
+  Inference(std::shared_ptr<const detail::Analysis<Scalar>> analysis, const InferOptions& options)
+      : EffectTable(analysis->table(options)), analysis_(std::move(analysis)) {}
+
+  [[nodiscard]] std::vector<Index> places_of(std::vector<Index> nodes) const {
+    const detail::Question& question = analysis_->question();
+    const std::vector<Index> places = detail::inverse_permutation(question.estimation.order);
+    if (nodes.size() < 2) detail::fail("a path has ", nodes.size(), " variables: list at least 2");
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+      detail::require_index(nodes[k], std::ssize(places), "a path's variable");
+      nodes[k] = detail::at(places, nodes[k]);
+      if (k > 0 && nodes[k] < detail::at(question.recursion.ends, nodes[k - 1]))
+        detail::fail(
+            "no arrow leads to an earlier variable or within a block: list the path in the model's "
+            "order");
+    }
+    return nodes;
+  }
+
+  [[nodiscard]] Fit<Model> fit_of(const detail::Refit<Scalar>& refit) const {
+    std::vector<Notice> own = analysis_->notices();
+    if (!refit.convergence.converged)
+      own.push_back({NoticeKind::not_converged, "the fit to the selected graph has not converged",
+                     "the table does not depend on it; select direct effects for an exact fit"});
+    const FitRecord record{.rows = analysis_->moments().rows(),
+                           .converged = refit.convergence.converged,
+                           .iterations = refit.convergence.iterations};
+    return detail::Access::make<Fit<Model>>(
+        detail::Access::make<Model>(refit.model), analysis_->moments().frame(), record, own,
+        detail::treatment_of(analysis_->data()), analysis_->question().estimation.memory_limit);
+  }
+
+  std::shared_ptr<const detail::Analysis<Scalar>> analysis_;
+};
+
+namespace detail {
+
+template <Parametrization Model>
+ScaleKind scale_kind() {
+  constexpr bool has_diagonal = requires(const Model& model) { model.d(); };
+  if constexpr (requires(const Model& model) { model.blocks(); }) return ScaleKind::blocks;
+  if (Model::is_directed) return has_diagonal ? ScaleKind::unit_triangular : ScaleKind::triangular;
+  if (!has_diagonal) return ScaleKind::symmetric;
+  fail(
+      "Sigma_o has no standard errors: its coefficients jump when two sample eigenvalues change "
+      "places, so ",
+      "neither a formula nor a bootstrap covers them; use Sigma_pd, or estimate_on_support for a "
+      "known support");
+}
+
+}  // namespace detail
+
+/// An estimate, a standard error, an interval and a test for every pair of variables, on the scale
+/// of `Model`. Nothing is shrunk or tuned.
+///
+/// Tails are `Tails::automatic()` unless the observations say otherwise. With Gaussian ones, direct
+/// and total effects in the data's units are those of least squares. It needs two more rows than a
+/// variable has parents and block; with fewer, see `stability_selection`.
+///
+///     const auto result = infer<Sigma_ltu<>>(X, {.effect = Effect::direct});
+///     for (const TestedEffect& edge : result.selected(0.05))
+///       std::cout << edge.from << " -> " << edge.to << ": " << edge.lower << " to " << edge.upper
+///       << '\n';
+template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
+Inference<Model> infer(const Data& X, const InferOptions& options = {}) {
+  using Scalar = typename Model::Scalar;
+  const detail::ScaleKind scale = detail::scale_kind<Model>();
+  const Observations<Scalar> owned(X);
+  return detail::Access::make<Inference<Model>>(std::make_shared<const detail::Analysis<Scalar>>(
+                                                    detail::Access::dataset(owned), scale, options),
+                                                options);
+}
+
+}  // namespace logcov

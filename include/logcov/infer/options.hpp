@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <logcov/interpret/chain_graph.hpp>
+#include <optional>
+#include <vector>
+
+namespace logcov {
+
+/// What a q-value controls, over all the pairs that were tested.
+enum class Correction {
+  benjamini_hochberg,   ///< The false discovery rate, unless tests are negatively dependent.
+  benjamini_yekutieli,  ///< The false discovery rate, under any dependence.
+  holm,                 ///< The chance of any false edge.
+};
+
+/// Where standard errors come from.
+enum class ErrorMethod {
+  /// The jackknife for gaps, weights and serial rows, and for heavy tails that are not Student's if
+  /// it
+  /// is quick. Otherwise the formulas.
+  automatic,
+  formulas,
+  /// Up to 100 groups of rows are left out in turn. Serial ones are contiguous.
+  jackknife,
+};
+
+struct InferOptions {
+  /// On a directed scale. If empty, the scale's own coefficients: the discounted effects for
+  /// `Sigma_ltu` and `Sigma_bt`, and the logarithm of the Cholesky factor for `Sigma_lt`.
+  std::optional<Effect> effect{};
+
+  /// Estimates are in standard deviations, whose own error is counted. Otherwise in the data's
+  /// units.
+  bool standardize = true;
+
+  /// Of the intervals.
+  double level = 0.95;
+
+  Correction correction = Correction::benjamini_hochberg;
+
+  /// The columns from first to last. If empty, as they stand.
+  std::vector<Index> order{};
+
+  /// For `Sigma_bt`: the sizes of consecutive blocks in that order.
+  std::vector<Index> blocks{};
+
+  /// Regress each variable only on this many before it.
+  std::optional<Index> max_lag{};
+
+  /// Regress each variable only on its parents. The graph gives the order and the blocks.
+  std::optional<ChainGraph> graph{};
+
+  ErrorMethod errors = ErrorMethod::automatic;
+
+  /// Fixes the jackknife's groups.
+  std::uint64_t seed = 0;
+
+  std::size_t memory_limit = detail::default_memory_limit;
+
+  /// Called with the fraction done, by one thread at a time. It may throw to cancel.
+  std::function<void(double)> progress{};
+};
+
+}  // namespace logcov

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <cmath>
+#include <logcov/estimate/stability.hpp>
+#include <vector>
+
+namespace logcov {
+
+struct StabilityOptions {
+  /// The bound on the expected number of false edges. It decides how many edges each fit keeps.
+  double false_edges = 1;
+
+  /// An edge is selected if at least this share of the fits have it. It is over a half.
+  double frequency = 0.7;
+
+  /// The rows are halved this many times, and both halves are fitted.
+  Index splits = 25;
+};
+
+struct StableEdges {
+  /// Every edge that a fit had, with the share of the fits as its weight, most frequent first.
+  std::vector<Edge> frequencies;
+  std::vector<Edge> selected;
+  Index pairs;  ///< That could have been selected.
+  Index edges_per_fit;
+  double false_edges;           ///< The bound that holds, which is at most the one asked for.
+  std::vector<Notice> notices;  ///< Of the data.
+};
+
+namespace detail {
+
+/// One half of a split of the rows. Serial ones are dealt in runs, as for the bootstrap.
+template <SupportedScalar Scalar>
+std::vector<Index> half_sample(const Dataset<Scalar>& data, std::uint64_t seed, Index replicate) {
+  const std::vector<Index> used = data.used_rows();
+  const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
+  const Index half = std::ssize(used) / run / 2;
+  const std::vector<Index> runs =
+      RandomStream(seed, to_size(replicate / 2) + 1).permutation(std::ssize(used) / run);
+  std::vector<Index> rows;
+  for (Index k = 0; k < half * run; ++k)
+    rows.push_back(at(used, at(runs, replicate % 2 * half + k / run) * run + k % run));
+  return rows;
+}
+
+}  // namespace detail
+
+/// The edges that most half-samples agree on (Meinshausen and Bühlmann 2010). It works with fewer
+/// rows than variables, and on the wide route, where `infer` cannot.
+///
+/// Each half keeps the q strongest of the m coefficients of `estimate`. If false edges are
+/// exchangeable, at most q² / ((2 · frequency − 1) m) of them are expected to be selected. The
+/// pilot has a ridge, by default the paper's, and a ridge gives a small coefficient to a pair with
+/// a common neighbour. So the bound is safest for pairs that are independent. Of `estimation`, the
+/// threshold and edges are ignored.
+template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
+StableEdges stability_selection(const Data& X, const StabilityOptions& options = {},
+                                EstimateOptions estimation = {}) {
+  using Scalar = typename Model::Scalar;
+  if (!(options.frequency > 0.5 && options.frequency <= 1))
+    detail::fail("frequency is ", options.frequency, ": pass a number over 0.5, and at most 1");
+  if (!(options.false_edges > 0))
+    detail::fail("false_edges is ", options.false_edges, ": pass a positive number");
+  if (options.splits < 1) detail::fail("splits is ", options.splits, ": ask for at least 1");
+  if (std::ranges::any_of(estimation.blocks, [](Index size) { return size > 1; }))
+    detail::fail(
+        "stability selection ranks one kind of edge, and blocks have two: use Sigma_ltu or "
+        "Sigma_pd");
+  const detail::Dataset<Scalar> data = detail::dataset_of(X, estimation);
+  if (data.size() < 8)
+    detail::fail("the sample size is ", data.size(), ", too small to halve: it takes at least 8");
+
+  const Index pairs = data.cols() * (data.cols() - 1) / 2;
+  const double room = (2 * options.frequency - 1) * static_cast<double>(pairs);
+  const auto budget = static_cast<Index>(
+      std::min(std::sqrt(options.false_edges * room), static_cast<double>(pairs) / 2));
+  if (budget < 1)
+    detail::fail("with ", pairs,
+                 " pairs no fit could keep an edge: allow more false edges, or use infer");
+  estimation.threshold.reset();
+  estimation.edges = budget;
+  estimation.refit = false;
+  if (!estimation.ridge)
+    estimation.ridge =
+        detail::default_ridge(data.size() / 2, data.cols(), detail::RowsUsed::some, true);
+
+  const Index replicates = 2 * options.splits;
+  const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
+      detail::thresholding_estimator(detail::ScaleTag<Model>()), data, replicates, estimation,
+      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); },
+      detail::half_sample<Scalar>);
+  StableEdges found{
+      detail::edge_frequencies(weights, replicates, false),
+      {},
+      pairs,
+      budget,
+      static_cast<double>(budget * budget) / room,
+      detail::screen(data, detail::Moments<Scalar>(data, {.order = estimation.order}, true))
+          .notices};
+  for (const Edge& edge : found.frequencies) {
+    if (edge.weight >= options.frequency) found.selected.push_back(edge);
+  }
+  return found;
+}
+
+}  // namespace logcov
