@@ -51,6 +51,10 @@ foreach(group Rows Publishers Advice Survey)
   add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/data_test.py
            $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
 endforeach()
+foreach(group Tables Limits)
+  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/infer_test.py
+           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+endforeach()
 set_tests_properties(cli.RealData cli.Survey PROPERTIES SKIP_RETURN_CODE 77)
 
 # What each release promised. Its C++ is a user's, with the precompiled templates forced in.

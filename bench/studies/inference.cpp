@@ -79,8 +79,7 @@ Eigen::MatrixXd coefficients_at(const Eigen::MatrixXd& S) {
 /// Zeros of the symmetric logarithms and of `Sigma_lt` hold only in given units. So standardized
 /// estimates are judged by their coverage alone, against the true correlations' coefficients.
 template <Parametrization Model>
-std::vector<Measurement> measure(Index n, Index p, Rows rows, std::uint64_t seed) {
-  RandomStream random(seed);
+std::vector<Measurement> measure(Index n, Index p, Rows rows, RandomStream& random) {
   const Model truth = sparse_truth<Model>(p, random);
   const Observations<> X = observed(truth.unwhiten(draw_errors(n, p, rows, random)), rows, random);
   std::vector<Measurement> found;
@@ -114,6 +113,21 @@ std::vector<Measurement> measure(Index n, Index p, Rows rows, std::uint64_t seed
     found.push_back({units, "notice", std::ranges::any_of(table.notices(), is_rough) ? 1.0 : 0.0});
   }
   return found;
+}
+
+/// The mean over as many data sets as have 100 variables between them, so that small designs are
+/// measured as finely as large ones.
+template <Parametrization Model>
+std::vector<Measurement> measure_several(Index n, Index p, Rows rows, std::uint64_t seed) {
+  RandomStream random(seed);
+  const Index count = 100 / p;
+  std::vector<Measurement> means = measure<Model>(n, p, rows, random);
+  for (Index k = 1; k < count; ++k) {
+    const std::vector<Measurement> next = measure<Model>(n, p, rows, random);
+    for (std::size_t m = 0; m < means.size(); ++m)
+      means[m].value += (next[m].value - means[m].value) / static_cast<double>(k + 1);
+  }
+  return means;
 }
 
 struct Cell {
@@ -181,7 +195,7 @@ Study inference_study(const StudyOptions& options) {
         cells.push_back(
             {concatenate(scale, ' ', row_names.at(kind), ' ', n, " x ", p), n >= 3 * p});
         experiments.push_back({cells.back().design, [n = n, p = p, rows](std::uint64_t seed) {
-                                 return measure<Model>(n, p, rows, seed);
+                                 return measure_several<Model>(n, p, rows, seed);
                                }});
       }
     }
@@ -190,7 +204,7 @@ Study inference_study(const StudyOptions& options) {
   add("lt", static_cast<const Sigma_lt<>*>(nullptr));
   add("bt", static_cast<const Sigma_bt<>*>(nullptr));
   add("pd", static_cast<const Sigma_pd<>*>(nullptr));
-  return {"inference", options.quick ? 5 : 200, experiments,
+  return {"inference", options.quick ? 1 : 20, experiments,
           [cells](Results& results) { report_inference(results, cells); }};
 }
 

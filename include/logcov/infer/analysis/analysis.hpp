@@ -51,9 +51,8 @@ class Analysis {
     const auto coefficients = [this](const Regressions<Scalar>& fit) {
       return coefficients_of(fit, question_.effect);
     };
-    const Variances<Scalar> variances =
-        jackknife_ ? Variances<Scalar>{resampled(coefficients, values, options.progress)}
-                   : formulas.variances(values);
+    const Variances<Scalar> variances = formulas.variances(values);
+    const Matrix by_jackknife = resampled(coefficients, values, options.progress);
     const Matrix& at_zero = variances.at_zero.size() > 0 ? variances.at_zero : variances.whole;
     const std::vector<bool> testable = question_.testable();
     const Index p = values.rows();
@@ -62,7 +61,7 @@ class Analysis {
       for (Index i = j + 1; i < p; ++i) {
         if (at(testable, j * p + i))
           pairs.push_back(tested(test, i, j, values(i, j), {variances.whole(i, j), at_zero(i, j)},
-                                 formulas.predictors(i, j)));
+                                 by_jackknife(i, j), formulas.predictors(i, j)));
       }
     }
     if (options.progress) options.progress(1);
@@ -79,7 +78,7 @@ class Analysis {
       return values;
     };
     const Matrix values = values_of(fit_);
-    const Matrix by_jackknife = jackknife_ ? resampled(values_of, values, {}) : Matrix();
+    const Matrix by_jackknife = resampled(values_of, values, {});
     const PathStatistics<Scalar> paths(fit_, i, j);
     Tester test(level_);
     std::vector<TestedEffect> found;
@@ -87,9 +86,9 @@ class Analysis {
       const bool is_total = at(sums, k).kind == PathSum::Kind::total;
       const Formulas<Scalar> formulas = formulas_for(is_total ? Effect::total : Effect::direct);
       const std::pair<Scalar, Scalar> variances =
-          jackknife_ ? std::pair(by_jackknife(k), by_jackknife(k))
-                     : formulas.variance_of(values(k), paths.gradient(at(sums, k)), i, j, is_total);
-      found.push_back(tested(test, i, j, values(k), variances, formulas.predictors(i, j)));
+          formulas.variance_of(values(k), paths.gradient(at(sums, k)), i, j, is_total);
+      found.push_back(
+          tested(test, i, j, values(k), variances, by_jackknife(k), formulas.predictors(i, j)));
     }
     return found;
   }
@@ -173,13 +172,15 @@ class Analysis {
     return spectrum.with_values(spectrum.values.cwiseSqrt().cwiseInverse());
   }
 
+  /// The jackknife's variances, or zeros if it is not used.
   [[nodiscard]] Matrix resampled(const std::function<Matrix(const Regressions<Scalar>&)>& statistic,
                                  const Matrix& values,
                                  const std::function<void(double)>& progress) const {
+    if (!jackknife_) return Matrix::Zero(values.rows(), values.cols());
     EstimateOptions options = question_.estimation;
     options.progress = progress;
     try {
-      return jackknife_.value().variances(
+      return jackknife_->variances(
           [&](const Matrix& S) {
             return statistic({S, question_.recursion});
           },
@@ -192,24 +193,31 @@ class Analysis {
     }
   }
 
-  /// From the whole variance and that at 0, for Gaussian rows or from the jackknife.
+  /// From the Gaussian formulas' whole variance and that at 0, unless the jackknife's is larger.
+  /// That one is noisy, and the pairs for which it happens to be small would become false
+  /// discoveries.
   [[nodiscard]] TestedEffect tested(Tester& test, Index i, Index j, Scalar value,
-                                    std::pair<Scalar, Scalar> variances, Index predictors) const {
+                                    std::pair<Scalar, Scalar> variances, Scalar by_jackknife,
+                                    Index predictors) const {
     const double residual_degrees = std::floor(size() - 1 - static_cast<double>(predictors) + 1e-9);
     // Student's weights cost this much against the Gaussian, for whatever does not depend on the
     // scale.
     const double for_tails =
         1 + 2 / (data_.model().tails.degrees() + static_cast<double>(data_.cols()));
-    const double factor = jackknife_ ? residual_degrees / (size() - 1) : for_tails;
+    const auto error_of = [&](Scalar by_formula) {
+      return std::sqrt(
+          std::max(for_tails * static_cast<double>(by_formula),
+                   residual_degrees / (size() - 1) * static_cast<double>(by_jackknife)));
+    };
     const double degrees = jackknife_ ? std::min(jackknife_->degrees_of_freedom(), residual_degrees)
                                       : residual_degrees;
     return test({.from = moments_.source(j),
                  .to = moments_.source(i),
                  .directed = j < at(question_.recursion.firsts, i),
                  .estimate = static_cast<double>(value),
-                 .standard_error = std::sqrt(factor * static_cast<double>(variances.first)),
+                 .standard_error = error_of(variances.first),
                  .degrees_of_freedom = std::max(degrees, 1.0)},
-                std::sqrt(factor * static_cast<double>(variances.second)));
+                error_of(variances.second));
   }
 
   Question question_;
