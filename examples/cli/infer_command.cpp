@@ -51,6 +51,10 @@ std::string scale_of(const Request& request) {
     refuse("--scale ", scale, " has no use for --blocks: leave that out, or give --scale bt");
   if (scale == "pd" && (request.given.contains("--effect") || request.given.contains("--max-lag")))
     refuse("--scale pd has no arrows: leave out --effect and --max-lag, or give --scale ltu");
+  if (scale == "lt" && request.given.contains("--max-lag") && !request.given.contains("--effect"))
+    refuse(
+        "the coefficients of --scale lt need every regression: with --max-lag, give --effect or "
+        "--scale ltu");
   if (scale == "pd") note_ignored(request, {"--order"}, "--scale pd has no use for it");
   return scale;
 }
@@ -63,7 +67,7 @@ AnyInference infer_on(const std::string& scale, const Observations<>& X,
   return scale == "o" ? infer_as<Sigma_o<>>(X, options) : infer_as<Sigma_ltu<>>(X, options);
 } catch (const Error& error) {
   if (!std::string_view(error.what()).ends_with("stability selection")) throw;
-  refuse(error.what(), " (--max-lag K, or --stability)");
+  refuse(error.what(), scale == "pd" ? " (--stability)" : " (--max-lag K, or --stability)");
 }
 
 /// What the coefficients are, in what units, and in what order.

@@ -55,18 +55,24 @@ Unshrunk infer_directly(const Observations<>& X, const EstimateOptions& fitting,
                                 .memory_limit = fitting.memory_limit}),
           {}};
 } catch (const Error& error) {
-  return {{}, error.what()};
+  const bool has_few_rows = std::string_view(error.what()).ends_with("stability selection");
+  return {{},
+          concatenate(error.what(),
+                      has_few_rows ? " (logcov infer, with --max-lag K or --stability)" : "")};
+}
+
+bool is_shrunk(const AnyFit<>& fit) {
+  return fit.threshold() > 0 || fit.ridge() > 0 || fit.penalty() > 0;
 }
 
 /// Rows of a fit's values, with the unshrunk estimates beside them if there are any.
 class EffectRows {
  public:
   EffectRows(const AnyFit<>& fit, bool has_intervals) {
-    const bool is_shrunk = fit.threshold() > 0 || fit.ridge() > 0 || fit.penalty() > 0;
     std::vector<std::string>& headings =
         rows_.emplace_back(has_intervals ? effect_headings(0.95) : std::vector<std::string>());
     headings.insert(headings.begin(), "");
-    headings.emplace_back(is_shrunk ? "shrunken fit" : "fit");
+    headings.emplace_back(is_shrunk(fit) ? "shrunken fit" : "fit");
   }
 
   void add(const std::string& name, double fitted, const TestedEffect* unshrunk) {
@@ -171,6 +177,10 @@ void run_paths(const Request& request) {
         effect, request, [&](Effect kind) { return is_identified(fit, from, to, kind); });
     if (!request.print.empty()) {
       note_ignored(request, {"--top"}, "--print effects lists no paths");
+      if (is_shrunk(result.fit))
+        notify(
+            "these effects are shrunken: logcov infer --print edges writes unshrunk ones, with "
+            "intervals");
       std::cout << "from,to,direct,total,discounted\n"
                 << csv_field(request.from) << ',' << csv_field(request.to) << ','
                 << exact(effect.direct) << ',' << exact(effect.total) << ','

@@ -40,6 +40,8 @@ std::string correlation_table(const Result& result) {
 std::string flags_for(const Notice& notice) {
   if (notice.kind == NoticeKind::rough_errors && notice.cure.starts_with("the jackknife"))
     return ": give --errors jackknife";
+  if (notice.kind == NoticeKind::rough_errors && !notice.columns.empty())
+    return ": give infer --tails gaussian --errors jackknife";
   if (notice.kind == NoticeKind::serial_correlation && notice.cure.ends_with("serial"))
     return " with --serial";
   return notice.kind == NoticeKind::outlier && !notice.columns.empty()

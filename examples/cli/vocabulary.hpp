@@ -24,7 +24,7 @@ inline constexpr auto notice_names = std::to_array<std::string_view>(
     {"outlier", "linear_relation", "leading_variance", "search_edge", "tied_edges", "not_converged",
      "not_positive_definite", "local_maximum", "small_class", "repeated_rows", "perfect_predictor",
      "serial_correlation", "seldom_observed", "discounted_rows", "repaired", "unsuited_columns",
-     "rough_errors"});
+     "rough_errors", "poor_fit"});
 
 template <class Enum, std::size_t Count>
 requires std::is_enum_v<Enum> std::string name_of(

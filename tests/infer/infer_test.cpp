@@ -169,7 +169,7 @@ TEST_CASE("with few rows, a band or stability selection still works", "[infer]")
 
 TEST_CASE("what has no standard errors is refused with its reason", "[infer]") {
   MatrixXd X = chain_data(50, 3, 9);
-  CHECK_REFUSED(infer<Sigma_o<>>(X), InvalidArgument, "eigenvalues", "Sigma_pd");
+  CHECK_REFUSED(infer<Sigma_o<>>(X), InvalidArgument, "eigenvalues", "scale pd");
   CHECK_REFUSED(infer<Sigma_pd<>>(X, {.effect = Effect::direct}), InvalidArgument, "no arrows");
   CHECK_REFUSED(infer<Sigma_ltu<>>(X, {.level = 95}), InvalidArgument, "0.95");
   X.col(2) = X.col(0) + X.col(1);

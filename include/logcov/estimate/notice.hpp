@@ -34,8 +34,7 @@ enum class NoticeKind {
   /// The `columns` are correlated from one row to the next, by `values`.
   serial_correlation,
   /// `columns[2k]` and `columns[2k + 1]` have too little in common: `values[k]` rows' worth. A
-  /// column that
-  /// is itself seldom seen is listed as a pair with itself.
+  /// column that is itself seldom seen is listed as a pair with itself.
   seldom_observed,
   /// Heavy tails leave these `rows` next to none of their weight: the shares `values`. Any
   /// `columns` vary in those rows alone.
@@ -45,8 +44,12 @@ enum class NoticeKind {
   repaired,
   /// The `columns` have too many ties for heavy tails, or gaps too one-sided for ranks.
   unsuited_columns,
-  /// Standard errors and tests may not hold as stated.
+  /// Standard errors and tests may not hold as stated. With `columns`: weights for heavy tails move
+  /// the
+  /// effect of the first on the second by `values[0]` standard errors.
   rough_errors,
+  /// The fit to a selected graph has `values[0]` times the sample's variance in `columns[0]`.
+  poor_fit,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

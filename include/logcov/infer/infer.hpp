@@ -110,12 +110,16 @@ class Inference : public EffectTable {
     if (!refit.convergence.converged)
       own.push_back({NoticeKind::not_converged, "the fit to the selected graph has not converged",
                      "the table does not depend on it; select direct effects for an exact fit"});
+    const auto model = detail::Access::make<Model>(refit.model);
+    if (std::optional<Notice> notice =
+            detail::poor_fit_notice<Scalar>(*analysis_, model.covariance().diagonal()))
+      own.push_back(std::move(*notice));
     const FitRecord record{.rows = analysis_->moments().rows(),
                            .converged = refit.convergence.converged,
                            .iterations = refit.convergence.iterations};
-    return detail::Access::make<Fit<Model>>(
-        detail::Access::make<Model>(refit.model), analysis_->moments().frame(), record, own,
-        detail::treatment_of(analysis_->data()), analysis_->question().estimation.memory_limit);
+    return detail::Access::make<Fit<Model>>(model, analysis_->moments().frame(), record, own,
+                                            detail::treatment_of(analysis_->data()),
+                                            analysis_->question().estimation.memory_limit);
   }
 
   std::shared_ptr<const detail::Analysis<Scalar>> analysis_;
@@ -131,9 +135,8 @@ ScaleKind scale_kind() {
   if (!has_diagonal) return ScaleKind::symmetric;
   fail(
       "Sigma_o has no standard errors: its coefficients jump when two sample eigenvalues change "
-      "places, so ",
-      "neither a formula nor a bootstrap covers them; use Sigma_pd, or estimate_on_support for a "
-      "known support");
+      "places, so neither a formula nor a bootstrap covers them; use the scale pd, which needs no "
+      "order either");
 }
 
 }  // namespace detail
@@ -141,14 +144,14 @@ ScaleKind scale_kind() {
 /// An estimate, a standard error, an interval and a test for every pair of variables, on the scale
 /// of `Model`. Nothing is shrunk or tuned.
 ///
-/// Tails are `Tails::automatic()` unless the observations say otherwise. With Gaussian ones, direct
-/// and total effects in the data's units are those of least squares. It needs two more rows than a
-/// variable has parents and block; with fewer, see `stability_selection`.
+/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column has many ties,
+/// as a binary one has. With Gaussian ones, direct and total effects in the data's units are those
+/// of least squares. It needs two more rows than a variable has parents and block; with fewer, see
+/// `stability_selection`.
 ///
 ///     const auto result = infer<Sigma_ltu<>>(X, {.effect = Effect::direct});
 ///     for (const TestedEffect& edge : result.selected(0.05))
-///       std::cout << edge.from << " -> " << edge.to << ": " << edge.lower << " to " << edge.upper
-///       << '\n';
+///       std::cout << edge.from << " -> " << edge.to << ": " << edge.estimate << '\n';
 template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
 Inference<Model> infer(const Data& X, const InferOptions& options = {}) {
   using Scalar = typename Model::Scalar;

@@ -17,12 +17,11 @@ enum class Correction {
 
 /// Where standard errors come from.
 enum class ErrorMethod {
-  /// The jackknife for gaps, weights and serial rows, and if it is quick, for heavy tails that are
-  /// not Student's. Otherwise the formulas.
+  /// The jackknife for gaps, weights and serial rows, and if it is quick, for residuals that are
+  /// neither Gaussian nor Student's, unless Gaussian tails were asked for. Otherwise the formulas.
   automatic,
   formulas,
-  /// Up to 100 groups of rows are left out in turn. Serial ones are contiguous. No error is
-  /// smaller than the formulas'.
+  /// Up to 100 groups of rows are left out in turn. Serial ones are contiguous.
   jackknife,
 };
 

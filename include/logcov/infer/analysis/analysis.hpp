@@ -3,6 +3,7 @@
 #include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/screening/findings.hpp>
 #include <logcov/infer/analysis/doubts.hpp>
+#include <logcov/infer/analysis/residual_shape.hpp>
 #include <logcov/infer/errors/formulas.hpp>
 #include <logcov/infer/errors/jackknife.hpp>
 #include <logcov/infer/errors/path_statistics.hpp>
@@ -26,11 +27,11 @@ class Analysis {
         size_(data_.has_rows() ? effective_count(data_.model().weights_of(data_.used_rows()))
                                : data_.size()),
         moments_(data_, question_.estimation, false),
-        notices_(screen(data_, moments_).notices),
+        notices_(notices_for_inference(screen(data_, moments_).notices, question_.recursion)),
         fit_(regressions()) {
     choose_errors(given.model(), options.errors);
-    if (std::optional<Notice> notice = few_rows_notice(question_, size()))
-      notices_.push_back(std::move(*notice));
+    add_notice(few_rows_notice(question_, size()));
+    if (data_.model().gaps > 0) overlaps_.emplace(data_);
   }
 
   Analysis(const Analysis&) = delete;
@@ -94,7 +95,9 @@ class Analysis {
   }
 
  private:
-  /// Unless the user has chosen, tails are automatic. Nothing is shrunk, so EM has no ridge.
+  /// Unless the user has chosen, tails are automatic. But a column of many ties has no say in the
+  /// weights, which would take its effects for outliers and shrink them. Nothing is shrunk, so EM
+  /// has no ridge.
   static Dataset<Scalar> settled(const Dataset<Scalar>& given, const Question& question) {
     require_rows_for(question, static_cast<double>(given.rows()));
     require_dense_memory<Scalar>(given.cols(), 32, question.estimation.memory_limit,
@@ -102,7 +105,9 @@ class Analysis {
     given.require_suits(question.estimation);
     if (!given.has_rows()) return given;
     RowModel<Scalar> model = given.model();
-    if (!model.tails_given && !model.ranks) model.tails = Tails::automatic();
+    if (!model.tails_given && !model.ranks &&
+        TailView<Scalar>(given.values(), model, given.used_rows()).muted().empty())
+      model.tails = Tails::automatic();
     model.has_gap_ridge = false;
     if (model.ranks && !question.estimation.standardize)
       fail("ranks have no units: leave the effects standardized");
@@ -111,12 +116,7 @@ class Analysis {
     return data;
   }
 
-  /// A relation among the columns is the usual reason why they do not exist.
   [[nodiscard]] Regressions<Scalar> regressions() const {
-    for (const Notice& notice : notices_) {
-      if (notice.kind == NoticeKind::linear_relation && question_.recursion.is_saturated())
-        throw NotPositiveDefinite(notice.message());
-    }
     try {
       return {moments_.covariance(), question_.recursion};
     } catch (const NotPositiveDefinite& error) {
@@ -145,31 +145,41 @@ class Analysis {
           "jackknife");
     if (asked == ErrorMethod::jackknife && !data_.has_rows())
       fail("a covariance has no rows to leave out: use the formulas");
-    bool resamples = is_needed || asked == ErrorMethod::jackknife;
-    if (!resamples && model.has_heavy_tails() && has_separate_tails(data_, moments_, whitener())) {
-      constexpr double quick = 2e7;  // a few seconds
-      const auto p = static_cast<double>(data_.cols());
-      resamples = asked == ErrorMethod::automatic && (size() + p) * p * p <= quick;
-      if (!resamples) {
-        notices_.push_back(
-            rough_errors_notice("the columns have heavy tails of their own, which one Student's t "
-                                "does not describe, so the errors are approximate",
-                                "the jackknife, which is slower, does not depend on that"));
-      }
+    bool is_irregular = false;
+    if (data_.has_rows() && model.gaps == 0) {
+      const ResidualShape<Scalar> shape(data_, moments_, fit_);
+      const auto move = shape.moved_effect();
+      if (move)
+        add_notice(moved_effect_notice(
+            data_.names(), {moments_.source(move->from), moments_.source(move->to)}, move->errors));
+      is_irregular = move || shape.is_irregular();
     }
-    if (!resamples) return;
+
+    // A user who asks for Gaussian tails gets least squares.
+    const bool is_least_squares =
+        given.tails_given && !given.tails.is_automatic() && !model.has_heavy_tails();
+    const auto p = static_cast<double>(data_.cols());
+    const bool is_quick = (size() + p) * p * p <= 2e7;  // a few seconds
+    const bool is_chosen =
+        asked == ErrorMethod::automatic && is_irregular && is_quick && !is_least_squares;
+    if (!is_needed && !is_chosen && asked != ErrorMethod::jackknife) {
+      if (is_irregular)
+        add_notice(
+            rough_errors_notice("the residuals have heavy tails of their own, or uneven variances, "
+                                "so the formulas' errors may be too small",
+                                "the jackknife, which is slower, does not depend on that"));
+      return;
+    }
     jackknife_.emplace(data_, question_.estimation.seed);
     if (model.serial && jackknife_->stretches() < Jackknife<Scalar>::least_serial_groups) {
-      notices_.push_back(rough_errors_notice(
+      add_notice(rough_errors_notice(
           "the series are short beside their memory, so the errors are likely too small",
           "use longer series, or their differences"));
     }
   }
 
-  [[nodiscard]] Matrix whitener() const {
-    if (question_.recursion.blocks.size() > 1) return lower_inverse(fit_.factor());
-    const Spectrum<Scalar> spectrum = positive_spectrum(fit_.covariance(), "the sample covariance");
-    return spectrum.with_values(spectrum.values.cwiseSqrt().cwiseInverse());
+  void add_notice(std::optional<Notice> notice) {
+    if (notice) notices_.push_back(std::move(*notice));
   }
 
   /// The jackknife's variances, or zeros if it is not used.
@@ -193,23 +203,29 @@ class Analysis {
     }
   }
 
-  /// From the Gaussian formulas' whole variance and that at 0, unless the jackknife's is larger.
-  /// That one is noisy, and the pairs for which it happens to be small would become false
-  /// discoveries.
+  /// From the Gaussian formulas' whole variance and that at 0, and the jackknife's if it is used.
   [[nodiscard]] TestedEffect tested(Tester& test, Index i, Index j, Scalar value,
                                     std::pair<Scalar, Scalar> variances, Scalar by_jackknife,
                                     Index predictors) const {
     const double residual_degrees = std::floor(size() - 1 - static_cast<double>(predictors) + 1e-9);
+    // A pair is known no better than from the rows that have both its cells.
+    const double in_common =
+        overlaps_ ? std::max(overlaps_->count(moments_.source(i), moments_.source(j)), 3.0)
+                  : size();
     // Student's weights cost this much against the Gaussian, for whatever does not depend on the
     // scale.
     const double for_tails =
         1 + 2 / (data_.model().tails.degrees() + static_cast<double>(data_.cols()));
     const auto error_of = [&](Scalar by_formula) {
-      return std::sqrt(
-          std::max(for_tails * static_cast<double>(by_formula),
-                   residual_degrees / (size() - 1) * static_cast<double>(by_jackknife)));
+      const double variance =
+          for_tails * (size() - 1) / (in_common - 1) * static_cast<double>(by_formula);
+      return std::sqrt(jackknife_
+                           ? jackknife_->calibrated(static_cast<double>(by_jackknife), variance,
+                                                    residual_degrees / (size() - 1))
+                           : variance);
     };
-    const double degrees = jackknife_ ? std::min(jackknife_->degrees_of_freedom(), residual_degrees)
+    const double degrees = jackknife_ ? std::min({jackknife_->degrees_of_freedom(),
+                                                  residual_degrees, std::round(in_common) - 2})
                                       : residual_degrees;
     return test({.from = moments_.source(j),
                  .to = moments_.source(i),
@@ -228,6 +244,7 @@ class Analysis {
   std::vector<Notice> notices_;
   Regressions<Scalar> fit_;
   std::optional<Jackknife<Scalar>> jackknife_;
+  std::optional<Overlaps<Scalar>> overlaps_;  ///< Only with gaps.
 };
 
 }  // namespace logcov::detail

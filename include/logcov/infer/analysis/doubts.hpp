@@ -1,9 +1,11 @@
 #pragma once
 
 #include <cmath>
-#include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/data/names.hpp>
 #include <logcov/estimate/notice.hpp>
+
 #include <logcov/infer/analysis/question.hpp>
+
 #include <optional>
 
 namespace logcov::detail {
@@ -18,49 +20,72 @@ inline void require_rows_for(const Question& question, double size) {
   if (size >= static_cast<double>(needed)) return;
   fail(recursion.is_saturated() ? "the full regressions" : "these regressions",
        " do not exist: they need ", needed, " rows, and the sample size is ", briefly(size),
-       "; give a sparse graph or a greatest lag on a directed scale, or use stability selection");
+       recursion.blocks.size() > 1 ? "; give a sparse graph or a greatest lag, or" : ";",
+       " use stability selection");
 }
 
-/// Whether the directions of the residuals are clearly not uniform, as they are under any Student's
-/// t. Independent errors with heavy tails of their own point along the axes.
-template <SupportedScalar Scalar>
-bool has_separate_tails(const Dataset<Scalar>& data, const Moments<Scalar>& moments,
-                        const MatrixX<Scalar>& whitener) {
-  const std::vector<Index> rows = data.used_rows();
-  const MatrixX<Scalar> residuals =
-      product(whitener, moments.frame().observations(data.values(), rows));
-  double fourth = 0;
-  double count = 0;
-  for (Index i = 0; i < residuals.cols(); ++i) {
-    const Scalar length = residuals.col(i).squaredNorm();
-    if (!(length > 0)) continue;
-    fourth += static_cast<double>((residuals.col(i).cwiseAbs2() / length).squaredNorm());
-    ++count;
+/// What screening found, as it bears on inference. Data whose regressions do not exist are refused.
+inline std::vector<Notice> notices_for_inference(std::vector<Notice> notices,
+                                                 const Recursion& recursion) {
+  for (Notice& notice : notices) {
+    if (notice.kind == NoticeKind::repaired)
+      fail(
+          "a repaired matrix has no standard errors, since its smallest eigenvalues come from the "
+          "repair: correct the entries, or leave out the variables that disagree");
+    if (notice.kind == NoticeKind::linear_relation && recursion.is_saturated())
+      throw NotPositiveDefinite(notice.message());
+    if (notice.kind == NoticeKind::seldom_observed && recursion.is_saturated()) {
+      for (std::size_t k = 0; k < notice.columns.size(); k += 2) {
+        if (notice.columns[k] != notice.columns[k + 1])
+          fail("the regressions are not identified: ", notice.message());
+      }
+    }
+    const std::size_t folds = notice.cause.find("random folds");
+    if (notice.kind == NoticeKind::serial_correlation && folds != std::string::npos)
+      notice.cause = notice.cause.substr(0, folds) + "these intervals and p-values do not hold";
   }
-  const auto p = static_cast<double>(residuals.rows());
-  const double excess = fourth / count * (p + 2) / 3 - 1;
-  // The standard error of that ratio is below √(8 / 3 n p).
-  return excess > std::max(0.1, 3 * std::sqrt(8 / (3 * count * p)));
+  return notices;
 }
 
 inline Notice rough_errors_notice(std::string cause, std::string cure) {
   return {NoticeKind::rough_errors, std::move(cause), std::move(cure)};
 }
 
-/// A notice if a logarithm of too many variables for the rows is tested.
+/// A notice if a logarithm of too many variables for the rows is tested. Its bias, in standard
+/// errors, grows as p / √n.
 inline std::optional<Notice> few_rows_notice(const Question& question, double size) {
   const Recursion& recursion = question.recursion;
-  bool is_crowded = !question.effect && size < 3 * static_cast<double>(recursion.size());
+  const auto is_too_few = [](double rows, Index variables) {
+    const auto p = static_cast<double>(variables);
+    return rows < p * std::max(2.5, p / 20);
+  };
+  bool is_crowded = !question.effect && is_too_few(size, recursion.size());
   for_each_block(recursion.blocks, [&](Index first, Index count) {
     is_crowded =
-        is_crowded || (count > 1 && size - static_cast<double>(recursion.most_parents(first)) <
-                                        2.5 * static_cast<double>(count));
+        is_crowded ||
+        (count > 1 && is_too_few(size - static_cast<double>(recursion.most_parents(first)), count));
   });
   if (!is_crowded) return {};
   return rough_errors_notice(
-      "with under three rows for each variable these coefficients are biased, and their intervals "
+      "with so few rows for each variable these coefficients are biased, and their intervals "
       "may cover less often than they should",
       "use fewer variables, or the effects of Sigma_ltu");
+}
+
+/// Weights for heavy tails keep the effects on means only if the errors are symmetric, or
+/// independent of the causes. They have moved that between two `columns` by so many standard
+/// `errors`.
+inline Notice moved_effect_notice(const Names& names, const std::vector<Index>& columns,
+                                  double errors) {
+  return {NoticeKind::rough_errors,
+          concatenate("the rows are weighted for heavy tails, so these are effects among typical "
+                      "rows, and not on means: between ",
+                      names.of_columns(columns), " least squares differs by about ",
+                      briefly(std::round(10 * errors) / 10), " standard errors"),
+          "for effects on means, take Gaussian tails and the jackknife",
+          {},
+          columns,
+          {errors}};
 }
 
 }  // namespace logcov::detail

@@ -14,8 +14,7 @@ namespace logcov::detail {
 /// the settings is done again, EM and the tails' weights too.
 ///
 /// Unlike a bootstrap sample, the rest has nearly as many distinct rows as the data. So it works
-/// with few rows for each variable, where it overstates a regression's variance by the known n / (n
-/// − k).
+/// with few rows for each variable.
 template <SupportedScalar Scalar>
 class Jackknife {
  public:
@@ -81,6 +80,18 @@ class Jackknife {
     return ((groups - 1) / groups *
             (sums.rightCols(width) - sums.leftCols(width).cwiseAbs2() / groups))
         .cwiseMax(Scalar{0});
+  }
+
+  /// One of those `variances`, made fit for a test. It overstates that of a regression whose
+  /// `residual_share`
+  /// of the degrees of freedom is below 1. Serial groups keep that excess, since they miss the
+  /// dependence between neighbouring groups.
+  ///
+  /// It is also noisy, and pairs for which it happens to be small would be false discoveries. So it
+  /// is at least four fifths of the variance `by_formula`. With skewed errors, no floor gives too
+  /// many false discoveries, and the whole variance too wide intervals.
+  [[nodiscard]] double calibrated(double variance, double by_formula, double residual_share) const {
+    return std::max(data_.model().serial ? variance : residual_share * variance, 0.8 * by_formula);
   }
 
  private:

@@ -1,0 +1,88 @@
+#include "harness/fits.hpp"
+
+// Rows on which the formulas alone give confident, wrong answers.
+
+namespace logcov::testing {
+namespace {
+
+bool says(const std::vector<Notice>& notices, NoticeKind kind, std::string_view words) {
+  return std::ranges::any_of(notices, [=](const Notice& notice) {
+    return notice.kind == kind && notice.message().find(words) != std::string::npos;
+  });
+}
+
+}  // namespace
+
+TEST_CASE("a small group with a wide spread gets Welch's error", "[infer]") {
+  MatrixXd X = normal(1000, 3, 1);
+  X.col(0).setZero();
+  X.col(0).head(150).setOnes();
+  X.col(1).head(150) *= 2;
+  const auto result = infer<Sigma_ltu<>>(X, {.standardize = false});
+  CHECK(result.error_method() == ErrorMethod::jackknife);
+  CHECK(gap(result.at(0, 1).standard_error / std::sqrt(4.0 / 150 + 1.0 / 850), 1) < 0.2);
+
+  const auto least_squares = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()));
+  CHECK((least_squares.error_method() == ErrorMethod::formulas &&
+         says(least_squares.notices(), NoticeKind::rough_errors, "jackknife")));
+}
+
+TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
+  MatrixXd X = with_student_tails(normal(1000, 3, 6), 4, 6);
+  X.col(0).setZero();
+  X.col(0).head(150).setOnes();
+  X.col(1) += 3 * X.col(0);
+  const double difference = X.col(1).head(150).mean() - X.col(1).tail(850).mean();
+  CHECK(gap(infer<Sigma_ltu<>>(X, {.standardize = false}).at(0, 1).estimate, difference) < 1e-12);
+}
+
+TEST_CASE("rare events that share a row by chance are no edge", "[infer]") {
+  RandomStream random(2);
+  MatrixXd X = MatrixXd::Zero(300, 30);
+  for (Index j = 0; j < X.cols(); ++j) {
+    for (int k = 0; k < 3; ++k) X(random.permutation(300).front(), j) = 1;
+  }
+  CHECK(infer<Sigma_ltu<>>(X, {.errors = ErrorMethod::formulas}).selected().size() > 3);
+  CHECK(infer<Sigma_ltu<>>(X).selected().empty());
+}
+
+TEST_CASE("weights that move an effect off the mean's get a notice", "[infer]") {
+  RandomStream random(3);
+  MatrixXd X = normal(3000, 3, 3);
+  for (Index i = 0; i < X.rows(); ++i) {
+    X(i, 0) = static_cast<double>(i % 2);
+    X(i, 1) = (1 + 2 * X(i, 0)) * (random.exponential() - 1);
+  }
+  CHECK(says(infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::automatic())).notices(),
+             NoticeKind::rough_errors, "not on means"));
+  const TestedEffect on_means = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()),
+                                                   {.errors = ErrorMethod::jackknife})
+                                    .at(0, 1);
+  CHECK(std::abs(on_means.estimate) < 3 * on_means.standard_error);
+}
+
+TEST_CASE("a pair is known only from the rows that have both its cells", "[infer]") {
+  MatrixXd X = normal(200, 3, 4);
+  X.col(0).head(98).setConstant(NAN);
+  X.col(1).tail(97).setConstant(NAN);
+  const TestedEffect pair = infer<Sigma_ltu<>>(Observations<>::with_gaps(X)).at(0, 1);
+  CHECK((pair.degrees_of_freedom == 3 && pair.upper - pair.lower > 1));
+  X.col(1).tail(102).setConstant(NAN);
+  CHECK_REFUSED(infer<Sigma_ltu<>>(Observations<>::with_gaps(X)), InvalidArgument,
+                "not identified");
+}
+
+TEST_CASE("a repaired matrix, serial rows and a poor refit are not passed over", "[infer]") {
+  const Eigen::Matrix3d R{{1, 0.9, -0.9}, {0.9, 1, 0.9}, {-0.9, 0.9, 1}};
+  CHECK_REFUSED(infer<Sigma_ltu<>>(Observations<>::from_repaired_covariance(R, 100)),
+                InvalidArgument, "repaired");
+  CHECK(says(infer<Sigma_ltu<>>(with_memory(normal(200, 4, 5), 0.9)).notices(),
+             NoticeKind::serial_correlation, "p-values do not hold"));
+  const Observations<> sonar(app::to_matrix(app::bundled_table("sonar.csv")));
+  const auto totals =
+      infer<Sigma_ltu<>>(sonar.with_tails(Tails::gaussian()), {.effect = Effect::total});
+  CHECK(says(totals.fit().notices(), NoticeKind::poor_fit, "times its sample variance"));
+  CHECK(!says(totals.unshrunk().notices(), NoticeKind::poor_fit, ""));
+}
+
+}  // namespace logcov::testing
