@@ -229,7 +229,8 @@ void add_results(CLI::App& command, Request& request) {
 
 void add_inference(CLI::App& command, Request& request) {
   add_rows(command, request);
-  CLI::App& app = *command.add_option_group("Testing", "Tails are auto unless --tails is given.");
+  CLI::App& app = *command.add_option_group(
+      "Testing", "Tails are auto, unless --tails is given or a column has many ties.");
   InferRequest& asked = request.inference;
   add_scale(app, request, "ltu, lt, bt or pd");
   add_word(app, "--effect", asked.effect, {effect_names.begin(), effect_names.end()},

@@ -42,6 +42,12 @@ TextTable selected_table(const EffectTable& table, double rate,
   return rows;
 }
 
+void note_tails(double degrees) {
+  if (std::isfinite(degrees))
+    notify("the estimates weight the rows for Student's t on " + rounded(degrees) +
+           " degrees of freedom, so far rows count less; --tails gaussian gives least squares");
+}
+
 std::string as_text(const Findings& findings) {
   constexpr std::ptrdiff_t most_rows = 50;
   std::string text;

@@ -21,4 +21,7 @@ TextTable selected_table(const EffectTable& table, double rate,
 /// A long table is cut short.
 std::string as_text(const Findings& findings);
 
+/// Says so if unshrunk estimates are not those of least squares.
+void note_tails(double degrees);
+
 }  // namespace logcov::app

@@ -38,7 +38,9 @@ AnyInference infer_as(const Observations<>& X, InferOptions options) {
   ProgressBar bar("testing");
   options.progress = bar.callback();
   const Inference<Model> result = infer<Model>(X, options);
-  return {result, to_any(result.unshrunk()), result.error_method(),
+  const AnyFit<> unshrunk = to_any(result.unshrunk());
+  note_tails(unshrunk.tail_degrees());
+  return {result, unshrunk, result.error_method(),
           [result](double rate) { return to_any(result.fit(rate)); }};
 }
 
@@ -125,7 +127,16 @@ Outcome outcome_of(const EffectTable& effects, std::vector<std::string> above, c
       concatenate(graph.size(), " of the ", effects.pairs().size(), " pairs that were tested ",
                   graph.size() == 1 ? "is" : "are", " selected, at ",
                   controls.at(static_cast<std::size_t>(effects.correction())), rate, '.'));
-  return {{std::move(above), selected_table(effects, rate, table.names), {}},
+  std::vector<std::string> below{
+      "A pair that is not selected may still have an effect: see its interval."};
+  const auto spans_zero = [&effects](const TestedEffect& pair) {
+    return pair.lower < 0 && pair.upper > 0 && pair.p_value < 1 - effects.level();
+  };
+  if (std::ranges::any_of(effects.selected(rate), spans_zero))
+    below.emplace_back(
+        "An interval counts the error of the standard deviations, and a test need not: so they can "
+        "disagree on 0.");
+  return {{std::move(above), selected_table(effects, rate, table.names), std::move(below)},
           effects.notices(),
           graph,
           [effects, &table] { print_pairs(effects, table.names); }};
@@ -138,9 +149,8 @@ Outcome test_one_group(const Observations<>& X, const Table& table, const std::s
   above.insert(above.begin(),
                concatenate(inference.unshrunk.record().rows, " rows of ", X.cols(), " variables."));
   Outcome outcome = outcome_of(inference.table, above, table, rate);
-  outcome.findings.below = {
-      "Nothing is shrunk, and " + describe_errors(inference),
-      "A pair that is not selected may still have an effect: see its interval."};
+  outcome.findings.below.insert(outcome.findings.below.begin(),
+                                "Nothing is shrunk, and " + describe_errors(inference));
   outcome.refit = [inference, rate, scale, &table] {
     return Result{concatenate(scale, " on the graph selected at ", rate),
                   table.names,
@@ -176,16 +186,21 @@ Outcome test_two_groups(const Observations<>& X, const Table& table, const std::
                                 inferences.back().unshrunk.record().rows, " rows, and its ",
                                 describe_errors(inferences.back())));
   }
-  if (options.standardize)
-    below.emplace_back(
-        "Each group is in its own standard deviations: --no-standardize compares them in the same "
-        "units.");
+
   std::vector<std::string> above = describe_coefficients(scale, options, inferences[0], table);
+  if (options.standardize && inferences[0].unshrunk.normal_scores().empty())
+    notify(
+        "each group is in its own standard deviations, so this compares strengths, as of "
+        "correlations; --no-standardize compares slopes");
+  if (options.standardize)
+    above.insert(above.begin() + 1,
+                 "Each group is in its own standard deviations: equal slopes can differ here, and "
+                 "unequal ones agree.");
   above.insert(above.begin(), concatenate("Differences: ", listed({groups.names[1]}), " less ",
                                           listed({groups.names[0]}), '.'));
   Outcome outcome =
       outcome_of(group_difference(inferences[0].table, inferences[1].table), above, table, rate);
-  outcome.findings.below = below;
+  outcome.findings.below.insert(outcome.findings.below.begin(), below.begin(), below.end());
   return outcome;
 }
 
@@ -239,7 +254,8 @@ Outcome find_effects(const Table& table, const Request& request) {
   const EstimateOptions estimation = estimate_options(request, table, X);
   if (asked.stability) return select_stable(X, table, scale, estimation, request);
   note_ignored(request, {"--false-edges"}, "--stability is not given");
-  if (request.order == std::vector<std::string>{"notional"})
+  const bool is_notional = request.order == std::vector<std::string>{"notional"};
+  if (is_notional)
     notify("the order was chosen on these data, which the intervals do not allow for");
   const InferOptions options{
       .effect = value_of<Effect>(asked.effect, effect_names),
@@ -252,8 +268,13 @@ Outcome find_effects(const Table& table, const Request& request) {
       .errors = value_of<ErrorMethod>(asked.errors, error_method_names).value(),
       .seed = request.seed,
       .memory_limit = estimation.memory_limit};
-  return (request.reading.label.empty() ? test_one_group : test_two_groups)(X, table, scale,
-                                                                            options, asked.rate);
+  Outcome outcome = (request.reading.label.empty() ? test_one_group : test_two_groups)(
+      X, table, scale, options, asked.rate);
+  if (is_notional)
+    outcome.findings.below.emplace_back(
+        "The order is notional, not causal. It was chosen on these data, which the intervals do "
+        "not allow for.");
+  return outcome;
 }
 
 }  // namespace

@@ -144,10 +144,7 @@ std::optional<PathIntervals> intervals_of(const Unshrunk& unshrunk, const Result
     return std::ranges::count(result.fit.notices(), notice) > 0;
   });
   warn(notices);
-  const double degrees = unshrunk.inference->unshrunk().tail_degrees();
-  if (std::isfinite(degrees))
-    notify("the estimates weight the rows for Student's t on " + rounded(degrees) +
-           " degrees of freedom; --tails gaussian gives least squares");
+  note_tails(unshrunk.inference->unshrunk().tail_degrees());
   return unshrunk.inference->paths(from, to, most_lengths, routes);
 } catch (const Error& error) {
   notify(concatenate("there are no intervals: ", error.what()));

@@ -72,12 +72,18 @@ TEST_CASE("a pair is known only from the rows that have both its cells", "[infer
                 "not identified");
 }
 
+TEST_CASE("a band that the data reject gets a notice", "[infer]") {
+  CHECK(says(infer<Sigma_ltu<>>(marks(), {.max_lag = 1}).notices(), NoticeKind::rough_errors,
+             "on 6 degrees"));
+  CHECK(infer<Sigma_ltu<>>(chain_data(60, 30, 7), {.max_lag = 1}).notices().empty());
+}
+
 TEST_CASE("a repaired matrix, serial rows and a poor refit are not passed over", "[infer]") {
   const Eigen::Matrix3d R{{1, 0.9, -0.9}, {0.9, 1, 0.9}, {-0.9, 0.9, 1}};
   CHECK_REFUSED(infer<Sigma_ltu<>>(Observations<>::from_repaired_covariance(R, 100)),
                 InvalidArgument, "repaired");
   CHECK(says(infer<Sigma_ltu<>>(with_memory(normal(200, 4, 5), 0.9)).notices(),
-             NoticeKind::serial_correlation, "p-values do not hold"));
+             NoticeKind::serial_correlation, "p-values may not hold"));
   const Observations<> sonar(app::to_matrix(app::bundled_table("sonar.csv")));
   const auto totals =
       infer<Sigma_ltu<>>(sonar.with_tails(Tails::gaussian()), {.effect = Effect::total});

@@ -31,6 +31,7 @@ class Analysis {
         fit_(regressions()) {
     choose_errors(given.model(), options.errors);
     add_notice(few_rows_notice(question_, size()));
+    add_notice(rejected_graph_notice(fit_, size() / data_.model().redundancy));
     if (data_.model().gaps > 0) overlaps_.emplace(data_);
   }
 
@@ -164,10 +165,10 @@ class Analysis {
         asked == ErrorMethod::automatic && is_irregular && is_quick && !is_least_squares;
     if (!is_needed && !is_chosen && asked != ErrorMethod::jackknife) {
       if (is_irregular)
-        add_notice(
-            rough_errors_notice("the residuals have heavy tails of their own, or uneven variances, "
-                                "so the formulas' errors may be too small",
-                                "the jackknife, which is slower, does not depend on that"));
+        add_notice(rough_errors_notice(
+            "the residuals have heavy tails of their own, or uneven variances, "
+            "so the formulas' errors may be too small",
+            "the jackknife, which can take 100 times as long, does not depend on that"));
       return;
     }
     jackknife_.emplace(data_, question_.estimation.seed);

@@ -6,6 +6,7 @@
 
 #include <logcov/infer/analysis/question.hpp>
 
+#include <logcov/support/chi_squared.hpp>
 #include <optional>
 
 namespace logcov::detail {
@@ -42,7 +43,7 @@ inline std::vector<Notice> notices_for_inference(std::vector<Notice> notices,
     }
     const std::size_t folds = notice.cause.find("random folds");
     if (notice.kind == NoticeKind::serial_correlation && folds != std::string::npos)
-      notice.cause = notice.cause.substr(0, folds) + "these intervals and p-values do not hold";
+      notice.cause = notice.cause.substr(0, folds) + "these intervals and p-values may not hold";
   }
   return notices;
 }
@@ -70,6 +71,29 @@ inline std::optional<Notice> few_rows_notice(const Question& question, double si
       "with so few rows for each variable these coefficients are biased, and their intervals "
       "may cover less often than they should",
       "use fewer variables, or the effects of Sigma_ltu");
+}
+
+/// A notice if the rows are enough for the full regressions, and those reject a graph or a band at
+/// 0.1%. Each variable's likelihood ratio has Bartlett's correction.
+template <SupportedScalar Scalar>
+std::optional<Notice> rejected_graph_notice(const Regressions<Scalar>& fit, double size) {
+  const Recursion& recursion = fit.recursion();
+  if (recursion.is_saturated() || size < static_cast<double>(recursion.size() + 2)) return {};
+  const auto [full, failed] = try_cholesky(fit.covariance());
+  if (failed >= 0) return {};
+  double deviance = 0;
+  Index left_out = 0;
+  for (Index i = 0; i < recursion.size(); ++i) {
+    const Index own = at(recursion.firsts, i) - recursion.parent_count(i);
+    deviance += (size - 2 - static_cast<double>(i) + static_cast<double>(own) / 2) * 2 *
+                std::log(static_cast<double>(fit.residual_root()(i, i) / full(i, i)));
+    left_out += own;
+  }
+  if (chi_squared_tail(std::max(deviance, 0.0), left_out) >= 0.001) return {};
+  return rough_errors_notice(
+      concatenate("the data reject the band or graph (a deviance of ", briefly(deviance), " on ",
+                  left_out, " degrees of freedom), which these estimates and intervals assume"),
+      "allow more arrows, or all of them");
 }
 
 /// Weights for heavy tails keep the effects on means only if the errors are symmetric, or
