@@ -13,7 +13,8 @@ constexpr std::array row_names{"Gaussian", "t5", "skewed", "weighted", "gaps", "
 constexpr double false_discovery_rate = 0.1;
 
 std::vector<Index> blocks_for(Index p) {
-  return std::vector<Index>(static_cast<std::size_t>(p / 5), 5);
+  std::vector<Index> blocks(static_cast<std::size_t>(p / 5), 5);
+  return blocks;
 }
 
 /// p coefficients of size 0.3 to 0.8 and either sign, in random places, on this scale. The diagonal

@@ -112,7 +112,7 @@ class Analysis {
     model.has_gap_ridge = false;
     if (model.ranks && !question.estimation.standardize)
       fail("ranks have no units: leave the effects standardized");
-    const Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
+    Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
     require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
     return data;
   }

@@ -47,7 +47,7 @@ std::vector<Sandwich<Scalar>> logarithm_terms(const MatrixX<Scalar>& U, const Ma
       error =
           std::max(error, units(j) * column.cwiseQuotient(units.tail(below)).cwiseAbs().maxCoeff());
     }
-    if (error <= tolerance * size || 2 * count >= p) return terms;
+    if (error <= tolerance * size || Index{2} * count >= p) return terms;
     if (count > most_nodes)
       fail<NumericalError>(
           "the paths are too long and strong for standard errors on the log scale: ask for direct "

@@ -157,8 +157,7 @@ class Formulas {
   [[nodiscard]] Matrix of_factor() const {
     const Matrix& C = fit_.factor();
     const std::vector<Sandwich<Scalar>> terms = factor_terms(C);
-    const Matrix variances =
-        triangular_variances<Scalar>(terms, {recursion_, row_variances(), true});
+    Matrix variances = triangular_variances<Scalar>(terms, {recursion_, row_variances(), true});
     if (!standardized_) return variances;
     // The factor changes by −diag(δ) · C, and R commutes with it.
     std::vector<Sandwich<Scalar>> by_scale;
@@ -175,7 +174,7 @@ class Formulas {
     const Scalar own = one_over_degrees(recursion_.most_parents(first));
     const auto crowding =
         static_cast<Scalar>(crowding_factor(static_cast<double>(size) * static_cast<double>(own)));
-    const Matrix variances = crowding * own * errors.in_given_units();
+    Matrix variances = crowding * own * errors.in_given_units();
     if (!standardized_) return variances;
     const Matrix added = errors.from_scales(fit_.covariance().block(first, first, size, size));
     return (variances + added * one_over_degrees(0)).cwiseMax(epsilon<Scalar> * variances);
