@@ -45,8 +45,7 @@ enum class NoticeKind {
   /// The `columns` have too many ties for heavy tails, or gaps too one-sided for ranks.
   unsuited_columns,
   /// Standard errors and tests may not hold as stated. With `columns`: weights for heavy tails move
-  /// the
-  /// effect of the first on the second by `values[0]` standard errors.
+  /// the effect of the first on the second by `values[0]` standard errors.
   rough_errors,
   /// The fit to a selected graph has `values[0]` times the sample's variance in `columns[0]`.
   poor_fit,

@@ -156,7 +156,6 @@ template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
 Inference<Model> infer(const Data& X, const InferOptions& options = {}) {
   using Scalar = typename Model::Scalar;
   const detail::ScaleKind scale = detail::scale_kind<Model>();
-
   return detail::Access::make<Inference<Model>>(
       std::make_shared<const detail::Analysis<Scalar>>(
           detail::Access::dataset(Observations<Scalar>(X)), scale, options),

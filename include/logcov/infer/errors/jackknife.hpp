@@ -83,13 +83,12 @@ class Jackknife {
   }
 
   /// One of those `variances`, made fit for a test. It overstates that of a regression whose
-  /// `residual_share`
-  /// of the degrees of freedom is below 1. Serial groups keep that excess, since they miss the
-  /// dependence between neighbouring groups.
+  /// `residual_share` of the degrees of freedom is below 1. Serial groups keep that excess, since
+  /// they miss the dependence between neighbouring groups.
   ///
   /// It is also noisy, and pairs for which it happens to be small would be false discoveries. So it
-  /// is at least four fifths of the variance `by_formula`. With skewed errors, no floor gives too
-  /// many false discoveries, and the whole variance too wide intervals.
+  /// is at least four fifths of the variance `by_formula`. With skewed errors, a floor of the whole
+  /// of that makes intervals too wide.
   [[nodiscard]] double calibrated(double variance, double by_formula, double residual_share) const {
     return std::max(data_.model().serial ? variance : residual_share * variance, 0.8 * by_formula);
   }
