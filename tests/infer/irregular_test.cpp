@@ -22,9 +22,9 @@ TEST_CASE("a small group with a wide spread gets Welch's error", "[infer]") {
   CHECK(result.error_method() == ErrorMethod::jackknife);
   CHECK(gap(result.at(0, 1).standard_error / std::sqrt(4.0 / 150 + 1.0 / 850), 1) < 0.2);
 
-  const auto least_squares = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()));
-  CHECK((least_squares.error_method() == ErrorMethod::formulas &&
-         says(least_squares.notices(), NoticeKind::rough_errors, "jackknife")));
+  const auto gaussian = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()));
+  CHECK((gaussian.error_method() == ErrorMethod::formulas &&
+         says(gaussian.notices(), NoticeKind::rough_errors, "jackknife")));
 }
 
 TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
