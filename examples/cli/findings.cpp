@@ -42,10 +42,16 @@ TextTable selected_table(const EffectTable& table, double rate,
   return rows;
 }
 
-void note_tails(double degrees) {
-  if (std::isfinite(degrees))
-    notify("the estimates weight the rows for Student's t on " + rounded(degrees) +
-           " degrees of freedom, so far rows count less; --tails gaussian gives least squares");
+void note_tails(const RowTreatment& rows, const Table& table) {
+  if (std::isinf(rows.tail_degrees)) return;
+  const Index least =
+      std::ranges::min_element(rows.weights, {},
+                               [](double weight) { return weight > 0 ? weight : INFINITY; }) -
+      rows.weights.begin();
+  notify(concatenate(
+      "the estimates weight the rows for Student's t on ", rounded(rows.tail_degrees),
+      " degrees of freedom, so far rows count less: ", table.row_name(least), " counts least, for ",
+      rounded(at(rows.weights, least), 2), " rows; --tails gaussian gives least squares"));
 }
 
 std::string as_text(const Findings& findings) {

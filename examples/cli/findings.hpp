@@ -22,6 +22,6 @@ TextTable selected_table(const EffectTable& table, double rate,
 std::string as_text(const Findings& findings);
 
 /// Says so if unshrunk estimates are not those of least squares.
-void note_tails(double degrees);
+void note_tails(const RowTreatment& rows, const Table& table);
 
 }  // namespace logcov::app

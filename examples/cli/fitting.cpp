@@ -37,7 +37,7 @@ Result fit_table(const Table& table, const Request& request, const DataVisitor& 
     return fit_best(table, X, estimate_options(request, table, X), request);
   const Method method = chosen_method(request);
   EstimateOptions options = estimate_options(request, table, X);
-  if (visit) visit(X, options);
+  if (visit) visit(table, X, options);
   Result result = [&]() -> Result {
     ProgressBar bar("fitting");
     options.progress = bar.callback();

@@ -5,8 +5,9 @@
 
 namespace logcov::app {
 
-/// Gets the observations and the options of a fit, while their table is there.
-using DataVisitor = std::function<void(const Observations<>&, const EstimateOptions&)>;
+/// Gets the table, the observations and the options of a fit.
+using DataVisitor =
+    std::function<void(const Table&, const Observations<>&, const EstimateOptions&)>;
 
 /// Loads the request's file if it is a saved model, and otherwise fits it. The fit's notices go to
 /// standard error.

@@ -34,14 +34,20 @@ struct Outcome {
 };
 
 template <Parametrization Model>
-AnyInference infer_as(const Observations<>& X, InferOptions options) {
+AnyInference erased(const Inference<Model>& result) {
+  return {result, to_any(result.unshrunk()), result.error_method(),
+          [result](double rate) { return to_any(result.fit(rate)); }};
+}
+
+/// Of one or two groups.
+template <Parametrization Model>
+std::vector<AnyInference> infer_as(const std::vector<Observations<>>& groups,
+                                   InferOptions options) {
   ProgressBar bar("testing");
   options.progress = bar.callback();
-  const Inference<Model> result = infer<Model>(X, options);
-  const AnyFit<> unshrunk = to_any(result.unshrunk());
-  note_tails(unshrunk.tail_degrees());
-  return {result, unshrunk, result.error_method(),
-          [result](double rate) { return to_any(result.fit(rate)); }};
+  if (groups.size() == 1) return {erased(infer<Model>(groups[0], options))};
+  const Difference<Model> both = infer_difference<Model>(groups[0], groups[1], options);
+  return {erased(both.first()), erased(both.second())};
 }
 
 std::string scale_of(const Request& request) {
@@ -61,14 +67,13 @@ std::string scale_of(const Request& request) {
   return scale;
 }
 
-AnyInference infer_on(const std::string& scale, const Observations<>& X,
-                      const InferOptions& options) try {
+std::vector<AnyInference> infer_on(const std::string& scale, const std::vector<Observations<>>& X,
+                                   const InferOptions& options) try {
   if (scale == "lt") return infer_as<Sigma_lt<>>(X, options);
   if (scale == "bt") return infer_as<Sigma_bt<>>(X, options);
   if (scale == "pd") return infer_as<Sigma_pd<>>(X, options);
   return scale == "o" ? infer_as<Sigma_o<>>(X, options) : infer_as<Sigma_ltu<>>(X, options);
-} catch (const Error& error) {
-  if (!std::string_view(error.what()).ends_with("stability selection")) throw;
+} catch (const detail::TooFewRows& error) {
   refuse(error.what(), scale == "pd" ? " (--stability)" : " (--max-lag K, or --stability)");
 }
 
@@ -144,7 +149,8 @@ Outcome outcome_of(const EffectTable& effects, std::vector<std::string> above, c
 
 Outcome test_one_group(const Observations<>& X, const Table& table, const std::string& scale,
                        const InferOptions& options, double rate) {
-  const AnyInference inference = infer_on(scale, X, options);
+  const AnyInference inference = infer_on(scale, {X}, options).front();
+  note_tails(inference.unshrunk.treatment(), table);
   std::vector<std::string> above = describe_coefficients(scale, options, inference, table);
   above.insert(above.begin(),
                concatenate(inference.unshrunk.record().rows, " rows of ", X.cols(), " variables."));
@@ -169,33 +175,32 @@ Outcome test_two_groups(const Observations<>& X, const Table& table, const std::
   if (groups.names.size() != 2)
     refuse("--by compares two groups, and its column has ", groups.names.size(), ": ",
            listed(groups.names), "; keep the rows of two");
+  std::array<std::vector<Index>, 2> rows;
+  for (Index i = 0; i < X.rows(); ++i) rows.at(at(groups.labels, i) == 0 ? 0 : 1).push_back(i);
   std::vector<AnyInference> inferences;
-  std::vector<std::string> below;
-  for (Index group = 0; group < 2; ++group) {
-    std::vector<Index> rows;
-    for (Index i = 0; i < X.rows(); ++i) {
-      if (at(groups.labels, i) == group) rows.push_back(i);
+  try {
+    for (std::size_t k = 0; k < 2; ++k) {
+      if (rows.at(k).size() < 2)
+        refuse("in the ", k == 0 ? "first" : "second", " group, there is one row: give more");
     }
-    const std::string name = listed({at(groups.names, group)});
-    try {
-      inferences.push_back(infer_on(scale, X.of_rows(rows), options));
-    } catch (const Error& error) {
-      refuse("in the group ", name, ", ", error.what());
-    }
-    below.push_back(concatenate("The ", group == 0 ? "first" : "second", " group, ", name, ", has ",
-                                inferences.back().unshrunk.record().rows, " rows, and its ",
-                                describe_errors(inferences.back())));
+    inferences = infer_on(scale, {X.of_rows(rows[0]), X.of_rows(rows[1])}, options);
+  } catch (const InvalidArgument& error) {
+    refuse("comparing ", listed({groups.names[0]}), " (first) with ", listed({groups.names[1]}),
+           ": ", error.what());
   }
+  std::vector<std::string> below;
+  for (std::size_t k = 0; k < 2; ++k)
+    below.push_back(concatenate(
+        "The ", k == 0 ? "first" : "second", " group, ", listed({groups.names[k]}), ", has ",
+        inferences[k].unshrunk.record().rows, " rows, and its ", describe_errors(inferences[k])));
 
   std::vector<std::string> above = describe_coefficients(scale, options, inferences[0], table);
-  if (options.standardize && inferences[0].unshrunk.normal_scores().empty())
-    notify(
-        "each group is in its own standard deviations, so this compares strengths, as of "
-        "correlations; --no-standardize compares slopes");
   if (options.standardize)
-    above.insert(above.begin() + 1,
-                 "Each group is in its own standard deviations: equal slopes can differ here, and "
-                 "unequal ones agree.");
+    above.insert(
+        above.begin() + 1,
+        inferences[0].unshrunk.normal_scores().empty()
+            ? "The standard deviations are pooled within the groups."
+            : "Each group is ranked by itself, so this compares strengths, as of correlations.");
   above.insert(above.begin(), concatenate("Differences: ", listed({groups.names[1]}), " less ",
                                           listed({groups.names[0]}), '.'));
   Outcome outcome =

@@ -12,8 +12,9 @@
 namespace logcov::app {
 namespace {
 
-Index find_variable(const Result& result, const std::string& name, const char* flag) {
-  const std::vector<std::size_t> places = find_names(result.names, {name}, flag);
+Index find_variable(const std::vector<std::string>& names, const std::string& name,
+                    const char* flag) {
+  const std::vector<std::size_t> places = find_names(names, {name}, flag);
   if (places.size() != 1) refuse(flag, " names ", places.size(), " variables: give one");
   return static_cast<Index>(places[0]);
 }
@@ -54,11 +55,10 @@ Unshrunk infer_directly(const Observations<>& X, const EstimateOptions& fitting,
                                 .seed = fitting.seed,
                                 .memory_limit = fitting.memory_limit}),
           {}};
+} catch (const detail::TooFewRows& error) {
+  return {{}, concatenate(error.what(), " (logcov infer, with --max-lag K or --stability)")};
 } catch (const Error& error) {
-  const bool has_few_rows = std::string_view(error.what()).ends_with("stability selection");
-  return {{},
-          concatenate(error.what(),
-                      has_few_rows ? " (logcov infer, with --max-lag K or --stability)" : "")};
+  return {{}, error.what()};
 }
 
 bool is_shrunk(const AnyFit<>& fit) {
@@ -144,7 +144,7 @@ std::optional<PathIntervals> intervals_of(const Unshrunk& unshrunk, const Result
     return std::ranges::count(result.fit.notices(), notice) > 0;
   });
   warn(notices);
-  note_tails(unshrunk.inference->unshrunk().tail_degrees());
+
   return unshrunk.inference->paths(from, to, most_lengths, routes);
 } catch (const Error& error) {
   notify(concatenate("there are no intervals: ", error.what()));
@@ -155,13 +155,17 @@ std::optional<PathIntervals> intervals_of(const Unshrunk& unshrunk, const Result
 
 void run_paths(const Request& request) {
   Unshrunk unshrunk;
-  const Result result =
-      obtain_result(request, [&](const Observations<>& X, const EstimateOptions& options) {
-        if (request.print.empty())
-          unshrunk = infer_directly(X, options, request.standardized_effects || request.ranks);
+  const Result result = obtain_result(
+      request, [&](const Table& table, const Observations<>& X, const EstimateOptions& options) {
+        // A wrong name is refused before the work.
+        find_variable(table.names, request.from, "--from");
+        find_variable(table.names, request.to, "--to");
+        if (!request.print.empty()) return;
+        unshrunk = infer_directly(X, options, request.standardized_effects || request.ranks);
+        if (unshrunk.inference) note_tails(unshrunk.inference->unshrunk().treatment(), table);
       });
-  const Index from = find_variable(result, request.from, "--from");
-  const Index to = find_variable(result, request.to, "--to");
+  const Index from = find_variable(result.names, request.from, "--from");
+  const Index to = find_variable(result.names, request.to, "--to");
   const Units units = request.standardized_effects ? Units::standardized : Units::data;
   const bool directed = visit_directed(result.fit, [&](const auto& fit) {
     if (place_in(fit.order(), from) >= place_in(fit.order(), to)) {

@@ -38,12 +38,10 @@ std::string correlation_table(const Result& result) {
 
 /// The flags that follow a notice's advice.
 std::string flags_for(const Notice& notice) {
-  if (notice.kind == NoticeKind::rough_errors && notice.cure.starts_with("the jackknife"))
-    return ": give --errors jackknife";
-  if (notice.kind == NoticeKind::rough_errors && !notice.columns.empty())
+  if (notice.kind == NoticeKind::irregular_residuals) return ": give --errors jackknife";
+  if (notice.kind == NoticeKind::moved_effect)
     return ": give infer --tails gaussian --errors jackknife";
-  if (notice.kind == NoticeKind::serial_correlation && notice.cure.ends_with("serial"))
-    return " with --serial";
+  if (notice.kind == NoticeKind::serial_correlation) return " with --serial";
   return notice.kind == NoticeKind::outlier && !notice.columns.empty()
              ? ", as --ranks does, or, if such rows are few, give --tails auto"
              : "";

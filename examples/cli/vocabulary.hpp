@@ -20,11 +20,28 @@ inline constexpr auto correction_names = std::to_array<std::string_view>({"bh", 
 inline constexpr auto error_method_names =
     std::to_array<std::string_view>({"auto", "formulas", "jackknife"});
 
-inline constexpr auto notice_names = std::to_array<std::string_view>(
-    {"outlier", "linear_relation", "leading_variance", "search_edge", "tied_edges", "not_converged",
-     "not_positive_definite", "local_maximum", "small_class", "repeated_rows", "perfect_predictor",
-     "serial_correlation", "seldom_observed", "discounted_rows", "repaired", "unsuited_columns",
-     "rough_errors", "poor_fit"});
+inline constexpr auto notice_names = std::to_array<std::string_view>({"outlier",
+                                                                      "linear_relation",
+                                                                      "leading_variance",
+                                                                      "search_edge",
+                                                                      "tied_edges",
+                                                                      "not_converged",
+                                                                      "not_positive_definite",
+                                                                      "local_maximum",
+                                                                      "small_class",
+                                                                      "repeated_rows",
+                                                                      "perfect_predictor",
+                                                                      "serial_correlation",
+                                                                      "seldom_observed",
+                                                                      "discounted_rows",
+                                                                      "repaired",
+                                                                      "unsuited_columns",
+                                                                      "rough_errors",
+                                                                      "poor_fit",
+                                                                      "drifting_level",
+                                                                      "irregular_residuals",
+                                                                      "moved_effect",
+                                                                      "influential_row"});
 
 template <class Enum, std::size_t Count>
 requires std::is_enum_v<Enum> std::string name_of(

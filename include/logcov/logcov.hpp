@@ -17,6 +17,7 @@
 #include <logcov/estimate/penalized.hpp>
 #include <logcov/estimate/stability.hpp>
 #include <logcov/estimate/threshold_path.hpp>
+#include <logcov/infer/difference.hpp>
 #include <logcov/infer/infer.hpp>
 #include <logcov/infer/stability_selection.hpp>
 #include <logcov/interpret/chain_graph.hpp>

@@ -11,7 +11,7 @@ import statistics
 import sys
 import unittest
 
-from cli_test import GLUCOSE, MARKS, ROOT, rows_of
+from cli_test import GLUCOSE, MARKS, ROOT, call, rows_of
 from trust_test import TrustCase
 
 BLOCKS = ["--blocks", "W,A,B;Z,U,V;X;Y"]
@@ -117,6 +117,25 @@ class Limits(InferCase):
 
     def test_few_rows_for_a_symmetric_logarithm_get_a_notice(self):
         self.warned(["biased"], "infer", self.chain(40, 20), "--scale", "pd")
+
+    def test_the_advice_of_a_notice_ends_it(self):
+        draws = random.Random(2)
+
+        def table(name, rows):
+            return self.file(name, "x,y,z\n" + "".join(",".join(f"{v:.5f}" for v in row) + "\n" for row in rows))
+
+        causes = [draws.gauss(0, 1) for _ in range(2000)]
+        skewed = table("skewed.csv", [[x, math.exp(x / 2) * (draws.expovariate(1) - 1), draws.random()] for x in causes])
+        series = [[0, 0, 0]]
+        for _ in range(600):
+            series.append([0.7 * value + draws.gauss(0, 1) for value in series[-1]])
+        for arguments, advice in [
+            ([skewed], "--tails gaussian --errors jackknife"),
+            ([skewed, "--tails", "gaussian"], "--errors jackknife"),
+            ([table("series.csv", series)], "--serial"),
+        ]:
+            self.warned([advice], "infer", *arguments)
+            self.assertNotIn(advice, call("infer", *arguments, *advice.split()).stderr)
 
     def test_what_cannot_be_tested_is_refused(self):
         self.refused(["Sigma_o has no standard errors"], "infer", MARKS, "--scale", "o")

@@ -55,6 +55,17 @@ TEST_CASE("intervals and p-values are Student's", "[infer]") {
   CHECK(gap((pair.upper - pair.estimate) / pair.standard_error, 0.9 * std::sqrt(2 / 0.19)) < 1e-10);
 }
 
+TEST_CASE("a correlation gets Fisher's interval", "[infer]") {
+  MatrixXd X = normal(16, 2, 1);
+  X.col(1) += 4 * X.col(0);
+  const MatrixXd S = covariance_of(X);
+  const double z = std::atanh(S(0, 1) / std::sqrt(S(0, 0) * S(1, 1)));
+  const double margin = 2.144786688 / std::sqrt(14.0);  // Student's t on 14 degrees of freedom
+  const TestedEffect pair = infer<Sigma_ltu<>>(X).at(0, 1);
+  CHECK((gap(pair.lower, std::tanh(z - margin)) < 1e-8 &&
+         gap(pair.upper, std::tanh(z + margin)) < 1e-8));
+}
+
 TEST_CASE("q-values follow their definitions", "[infer]") {
   const auto corrected = [](Correction correction) {
     const EffectTable table(
@@ -146,6 +157,28 @@ TEST_CASE("two groups differ by the difference of their effects", "[infer]") {
             std::hypot(first.at(0, 2).standard_error, second.at(0, 2).standard_error)) < 1e-15);
   CHECK_REFUSED(group_difference(first, infer<Sigma_ltu<>>(marks())), InvalidArgument,
                 "different pairs");
+}
+
+TEST_CASE("groups are compared in their pooled standard deviations", "[infer]") {
+  // The same slopes exactly, on causes that are three times as spread.
+  const MatrixXd first = chain_data(200, 2, 5);
+  const MatrixXd S = covariance_of(first);
+  MatrixXd second = first;
+  second.col(0) *= 3;
+  second.col(1) += 2 * S(0, 1) / S(0, 0) * first.col(0);
+  const auto difference = infer_difference<Sigma_ltu<>>(first, second);
+  CHECK(std::abs(difference.at(0, 1).estimate) < 1e-12);
+  const MatrixXd pooled = S + covariance_of(second);
+  CHECK(gap(difference.first().at(0, 1).estimate,
+            S(0, 1) / S(0, 0) * std::sqrt(pooled(0, 0) / pooled(1, 1))) < 1e-12);
+  CHECK(error(difference.second().unshrunk().covariance(), covariance_of(second)) < 1e-12);
+  CHECK(gap(infer_difference<Sigma_ltu<>>(first, second, {.errors = ErrorMethod::jackknife})
+                    .at(0, 1)
+                    .standard_error /
+                difference.at(0, 1).standard_error,
+            1) < 0.15);
+  CHECK_REFUSED(infer_difference<Sigma_ltu<>>(first, second.topRows(3)), InvalidArgument,
+                "second group", "4 rows");
 }
 
 TEST_CASE("with few rows, a band or stability selection still works", "[infer]") {

@@ -24,16 +24,66 @@ TEST_CASE("a small group with a wide spread gets Welch's error", "[infer]") {
 
   const auto gaussian = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()));
   CHECK((gaussian.error_method() == ErrorMethod::formulas &&
-         says(gaussian.notices(), NoticeKind::rough_errors, "jackknife")));
+         says(gaussian.notices(), NoticeKind::irregular_residuals, "jackknife")));
 }
 
 TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
+  // The same noise with and without the effect, so that only the weights could differ.
   MatrixXd X = with_student_tails(normal(1000, 3, 6), 4, 6);
   X.col(0).setZero();
-  X.col(0).head(150).setOnes();
-  X.col(1) += 3 * X.col(0);
-  const double difference = X.col(1).head(150).mean() - X.col(1).tail(850).mean();
-  CHECK(gap(infer<Sigma_ltu<>>(X, {.standardize = false}).at(0, 1).estimate, difference) < 1e-12);
+  X.col(0).head(50).setOnes();
+  const auto without = infer<Sigma_ltu<>>(X, {.standardize = false});
+  for (const double effect : {3.0, 30.0}) {
+    MatrixXd shifted = X;
+    shifted.col(1) += effect * X.col(0);
+    const auto with = infer<Sigma_ltu<>>(shifted, {.standardize = false});
+    CHECK((with.unshrunk().tail_degrees() < 6 &&
+           std::abs(with.at(0, 1).estimate - without.at(0, 1).estimate - effect) < 0.03));
+  }
+  X(700, 1) = 1e4;
+  CHECK(std::abs(infer<Sigma_ltu<>>(X, {.standardize = false}).at(0, 1).estimate -
+                 without.at(0, 1).estimate) < 0.03);
+}
+
+TEST_CASE("a row on which an effect rests is named", "[infer]") {
+  MatrixXd X = normal(60, 3, 7);
+  X.row(11) << 6, 0, 6;
+  const InferOptions total{.effect = Effect::total, .standardize = false};
+  const auto least_squares = [&total](const MatrixXd& rows) {
+    return infer<Sigma_ltu<>>(Observations(rows).with_tails(Tails::gaussian()), total);
+  };
+  const auto result = least_squares(X);
+  const Notice notice = of_kind(result.notices(), NoticeKind::influential_row).at(0);
+  CHECK((notice.rows == std::vector<Index>{11} && notice.columns == std::vector<Index>{0, 2}));
+  X.row(11).swap(X.row(59));
+  const double move = result.at(0, 2).estimate - least_squares(X.topRows(59)).at(0, 2).estimate;
+  CHECK(gap(notice.values.at(0) / (move / result.at(0, 2).standard_error), 1) < 0.1);
+
+  X = normal(60, 3, 7);
+  X.col(1) = VectorXd::Unit(60, 5);
+  CHECK(
+      says(infer<Sigma_ltu<>>(X).notices(), NoticeKind::influential_row, "row 5 alone holds 100%"));
+  int alarms = 0;
+  for (std::uint64_t seed = 0; seed < 300; ++seed)
+    alarms += says(least_squares(normal(12 + static_cast<Index>(seed % 40), 6, seed)).notices(),
+                   NoticeKind::influential_row, "")
+                  ? 1
+                  : 0;
+  CHECK(alarms <= 6);
+}
+
+TEST_CASE("held tails give the jackknife of free ones", "[infer]") {
+  const MatrixXd X = with_student_tails(normal(100, 20, 8), 3, 8);
+  const detail::Dataset<double> data =
+      detail::dataset_of(Observations(X).with_tails(Tails::student(3)));
+  const auto correlations = [](const detail::Moments<double>& moments) {
+    return moments.covariance();
+  };
+  const MatrixXd value = correlations({data, {}, false});
+  detail::Jackknife<double> jackknife(data, 0);
+  const double free = jackknife.variances(correlations, value, {}).sum();
+  jackknife.hold_tails(25.0 / 23);
+  CHECK(gap(jackknife.variances(correlations, value, {}).sum() / free, 1) < 0.05);
 }
 
 TEST_CASE("rare events that share a row by chance are no edge", "[infer]") {
@@ -54,7 +104,7 @@ TEST_CASE("weights that move an effect off the mean's get a notice", "[infer]") 
     X(i, 1) = (1 + 2 * X(i, 0)) * (random.exponential() - 1);
   }
   CHECK(says(infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::automatic())).notices(),
-             NoticeKind::rough_errors, "not on means"));
+             NoticeKind::moved_effect, "not on means"));
   const TestedEffect on_means = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()),
                                                    {.errors = ErrorMethod::jackknife})
                                     .at(0, 1);
@@ -83,7 +133,7 @@ TEST_CASE("a repaired matrix, serial rows and a poor refit are not passed over",
   CHECK_REFUSED(infer<Sigma_ltu<>>(Observations<>::from_repaired_covariance(R, 100)),
                 InvalidArgument, "repaired");
   CHECK(says(infer<Sigma_ltu<>>(with_memory(normal(200, 4, 5), 0.9)).notices(),
-             NoticeKind::serial_correlation, "p-values may not hold"));
+             NoticeKind::serial_correlation, "chance correlations"));
   const Observations<> sonar(app::to_matrix(app::bundled_table("sonar.csv")));
   const auto totals =
       infer<Sigma_ltu<>>(sonar.with_tails(Tails::gaussian()), {.effect = Effect::total});

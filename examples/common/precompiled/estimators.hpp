@@ -45,6 +45,8 @@
   prefix class detail::Regressions<double>;                                           \
   prefix class detail::Formulas<double>;                                              \
   prefix class detail::Analysis<double>;                                              \
+  prefix detail::Sample<double> detail::sample_of(const detail::Dataset<double>&,     \
+                                                  const detail::Question&);           \
   prefix MatrixX<double> detail::coefficients_of(const detail::Regressions<double>&,  \
                                                  std::optional<Effect>);              \
   prefix detail::Refit<double> detail::refit_on(const detail::Analysis<double>&,      \

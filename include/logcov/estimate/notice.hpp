@@ -44,11 +44,21 @@ enum class NoticeKind {
   repaired,
   /// The `columns` have too many ties for heavy tails, or gaps too one-sided for ranks.
   unsuited_columns,
-  /// Standard errors and tests may not hold as stated. With `columns`: weights for heavy tails move
-  /// the effect of the first on the second by `values[0]` standard errors.
+  /// Standard errors and tests may not hold as stated.
   rough_errors,
   /// The fit to a selected graph has `values[0]` times the sample's variance in `columns[0]`.
   poor_fit,
+  /// The `columns` of serial rows wander, with the autocorrelations `values`.
+  drifting_level,
+  /// The residuals do not suit the formulas for standard errors, which were used all the same.
+  irregular_residuals,
+  /// Weights for heavy tails move the effect of `columns[0]` on `columns[1]` by `values[0]`
+  /// standard errors.
+  moved_effect,
+  /// `rows[0]` alone moves the effect of `columns[0]` on `columns[1]` by `values[0]` standard
+  /// errors.
+  /// With one column: the row holds the share `values[0]` of that column's own variation.
+  influential_row,
 };
 
 /// A warning that comes with a fit. Clean, well-behaved data give none.

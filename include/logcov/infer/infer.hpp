@@ -87,6 +87,11 @@ class Inference : public EffectTable {
  private:
   friend struct detail::Access;
 
+  Inference(const detail::Sample<Scalar>& sample, const detail::Question& question,
+            const InferOptions& options)
+      : Inference(std::make_shared<const detail::Analysis<Scalar>>(sample, question, options),
+                  options) {}
+
   Inference(std::shared_ptr<const detail::Analysis<Scalar>> analysis, const InferOptions& options)
       : EffectTable(analysis->table(options)), analysis_(std::move(analysis)) {}
 
@@ -144,8 +149,8 @@ ScaleKind scale_kind() {
 /// An estimate, a standard error, an interval and a test for every pair of variables, on the scale
 /// of `Model`. Nothing is shrunk or tuned.
 ///
-/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column has many ties,
-/// as a binary one has. With Gaussian ones, direct and total effects in the data's units are those
+/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column that is not
+/// binary has many ties. With Gaussian ones, direct and total effects in the data's units are those
 /// of least squares. It needs two more rows than a variable has parents and block; with fewer, see
 /// `stability_selection`.
 ///
@@ -154,12 +159,11 @@ ScaleKind scale_kind() {
 ///       std::cout << edge.from << " -> " << edge.to << ": " << edge.estimate << '\n';
 template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
 Inference<Model> infer(const Data& X, const InferOptions& options = {}) {
-  using Scalar = typename Model::Scalar;
-  const detail::ScaleKind scale = detail::scale_kind<Model>();
+  const detail::Question question =
+      detail::question_of(options, detail::scale_kind<Model>(), X.cols());
+  const Observations<typename Model::Scalar> given(X);
   return detail::Access::make<Inference<Model>>(
-      std::make_shared<const detail::Analysis<Scalar>>(
-          detail::Access::dataset(Observations<Scalar>(X)), scale, options),
-      options);
+      detail::sample_of(detail::Access::dataset(given), question), question, options);
 }
 
 }  // namespace logcov

@@ -34,11 +34,18 @@ class Tester {
   }
 
   /// The test divides by `null_error`, which leaves out what cannot move an effect off 0.
-  TestedEffect operator()(TestedEffect effect, double null_error) {
+  /// An effect that cannot pass a `bound` gets its interval on the scale of Fisher's z.
+  TestedEffect operator()(TestedEffect effect, double null_error, double bound = infinity<double>) {
     const auto [known, is_new] = quantiles_.try_emplace(effect.degrees_of_freedom);
     if (is_new) known->second = two_sided_quantile(1 - level_, effect.degrees_of_freedom);
-    effect.lower = effect.estimate - known->second * effect.standard_error;
-    effect.upper = effect.estimate + known->second * effect.standard_error;
+    const double margin = known->second * effect.standard_error;
+    effect.lower = effect.estimate - margin;
+    effect.upper = effect.estimate + margin;
+    if (const double share = effect.estimate / bound; std::isfinite(bound) && std::abs(share) < 1) {
+      const double step = margin / bound / (1 - share * share);
+      effect.lower = bound * std::tanh(std::atanh(share) - step);
+      effect.upper = bound * std::tanh(std::atanh(share) + step);
+    }
     effect.p_value = effect.estimate == 0
                          ? 1
                          : two_sided_tail(effect.estimate / null_error, effect.degrees_of_freedom);
@@ -122,8 +129,8 @@ class EffectTable {
 };
 
 /// The `second` group's effects less the `first`'s, for independent groups that were analysed
-/// alike. The degrees of freedom are Welch's. Standardized effects are each in their own group's
-/// standard deviations, so they also differ where only those do.
+/// alike. The degrees of freedom are Welch's. Standardized tables are each in their own standard
+/// deviations, and also differ where only those do: `infer_difference` pools them.
 inline EffectTable group_difference(const EffectTable& first, const EffectTable& second) {
   const auto is_same_pair = [](const TestedEffect& a, const TestedEffect& b) {
     return a.from == b.from && a.to == b.to && a.directed == b.directed;

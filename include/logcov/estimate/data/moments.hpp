@@ -38,6 +38,17 @@ class Moments {
     if (!wide) covariance_.diagonal() = variances_;
   }
 
+  /// The same moments, which are not wide, with each column of the data divided by its entry of
+  /// `units` instead. Empty units change nothing.
+  [[nodiscard]] Moments in_units(const Vector& units) && {
+    if (units.size() == 0) return std::move(*this);
+    const Vector factors = gather<Scalar>(frame_.scales.cwiseQuotient(units), frame_.order, {0});
+    frame_.scales = units;
+    covariance_ = rescaled(std::move(covariance_), factors);
+    variances_ = covariance_.diagonal();
+    return std::move(*this);
+  }
+
   /// How many rows were used, which bounds the rank.
   [[nodiscard]] Index rows() const { return rows_; }
 

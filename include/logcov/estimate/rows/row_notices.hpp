@@ -99,8 +99,7 @@ std::optional<Notice> drift_notice(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 10;
   const std::vector<Index> used = data.used_rows();
   if (std::ssize(used) < least_rows) return {};
-  Notice notice{
-      NoticeKind::serial_correlation, {}, "take differences or returns, or remove the trend"};
+  Notice notice{NoticeKind::drifting_level, {}, "take differences or returns, or remove the trend"};
   for (Index j = 0; j < data.cols(); ++j) {
     const double value = autocorrelation(clipped_series(data, used, j), 1);
     if (value < 0.8 || static_cast<double>(used.size()) * (1 - value) >= 6 * (1 + value)) continue;
@@ -109,8 +108,8 @@ std::optional<Notice> drift_notice(const Dataset<Scalar>& data) {
   }
   if (notice.columns.empty()) return {};
   notice.cause = "the level drifts in " + data.names().of_columns(notice.columns) +
-                 ", which then have no stable covariance, and make tuning shrink the other "
-                 "columns' correlations too";
+                 ", which then have no stable covariance: chance trends pass for effects, and make "
+                 "tuning shrink the other columns' correlations";
   return notice;
 }
 

@@ -76,6 +76,14 @@ class TailSearch {
     return std::binary_search(trusted_.begin(), trusted_.end(), row);
   }
 
+  [[nodiscard]] bool is_explained(Index row, Index column) const {
+    const std::vector<Index>& places = view_.places();
+    const auto found =
+        std::ranges::lower_bound(places, std::ranges::lower_bound(rows_, row) - rows_.begin());
+    return found != places.end() && at(rows_, *found) == row &&
+           view_.is_explained(found - places.begin(), column);
+  }
+
   /// A single wild cell hardly moves a distance over many columns, and not at all if its column has
   /// no say. Its row goes too, unless over a tenth of the rows have one.
   void add_outlying_cells(TailChoice& choice, const std::vector<double>& factors) const {
@@ -90,7 +98,7 @@ class TailSearch {
     std::set<Index> wild;
     for (Index j = 0; j < data_.cols(); ++j) {
       for (const OutlyingCell& cell : outlying_cells_of(data_, kept, shares, j)) {
-        if (!is_trusted(cell.row)) wild.insert(cell.row);
+        if (!is_trusted(cell.row) && !is_explained(cell.row, j)) wild.insert(cell.row);
       }
     }
     if (10 * wild.size() > rows_.size()) return;

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <logcov/estimate/data/column_summary.hpp>
+#include <logcov/estimate/rows/group_shifts.hpp>
 #include <logcov/estimate/rows/scatter_fit.hpp>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
 #include <vector>
@@ -12,7 +13,8 @@ namespace logcov::detail {
 ///
 /// A column with many `Ties` has no say. Weighting its other rows down would shrink its variance,
 /// and that would weight them down further. Plain maximum likelihood excepts only a column with one
-/// value in three quarters of its rows.
+/// value in three quarters of its rows. The shifts that go with a binary column are taken out of
+/// the others first, or its large effects would look like outliers.
 template <SupportedScalar Scalar>
 class TailView {
  public:
@@ -29,19 +31,23 @@ class TailView {
       const bool has_say = (ties == Ties::few || !model.is_ridged) && standardize(all, j, weights);
       (has_say ? judges : muted_).push_back(j);
     }
+    if (!judges.empty()) take_out_groups(all, judges, weights);
     std::vector<double> seen;
     for (Index i = 0; i < all.rows(); ++i) {
       double count = 0;
       double squares = 0;
+      double largest = 0;
       for (const Index j : judges) {
         if (std::isnan(all(i, j))) continue;
         ++count;
         squares += std::pow(static_cast<double>(all(i, j)), 2);
+        largest = std::max(largest, std::abs(static_cast<double>(all(i, j))));
       }
       if (count == 0) continue;
       places_.push_back(i);
       weights_.push_back(at(weights, i));
       sizes_.push_back(squares / count);
+      largest_.push_back(largest);
       seen.push_back(at(weights, i) * count);
     }
     if (places_.empty()) return;
@@ -64,7 +70,15 @@ class TailView {
   /// The columns that have no say.
   [[nodiscard]] const std::vector<Index>& muted() const { return muted_; }
 
-  /// The mean square of each one's cells.
+  /// Those of them whose effects on the others were taken out.
+  [[nodiscard]] const std::vector<Index>& groupings() const { return groupings_; }
+
+  /// Whether a row that is far out in this column is so only because of its groups.
+  [[nodiscard]] bool is_explained(Index k, Index column) const {
+    return !groupings_.empty() && at(largest_, k) < 4 && std::ranges::count(muted_, column) == 0;
+  }
+
+  /// The mean square of each row's cells.
   [[nodiscard]] const std::vector<double>& sizes() const { return sizes_; }
 
   /// Whether some cell is so far out that it had to be clipped.
@@ -78,12 +92,13 @@ class TailView {
   /// Distances of such cells do not overflow.
   static Scalar farthest() { return std::same_as<Scalar, float> ? Scalar{1e12F} : Scalar{1e30F}; }
 
-  /// Returns whether the column has a say.
-  static bool standardize(Matrix& all, Index j, const std::vector<double>& weights) {
+  /// Returns whether the column has a say: a quarter of it is further than `noise` from its median.
+  static bool standardize(Matrix& all, Index j, const std::vector<double>& weights,
+                          double noise = 0) {
     std::vector<double> cells(&all(0, j), &all(0, j) + all.rows());
     const double median = weighted_quantile(cells, weights, 0.5);
     for (double& cell : cells) cell = std::abs(cell - median);
-    if (!(weighted_quantile(cells, weights, 0.75) > 0)) return false;
+    if (!(weighted_quantile(cells, weights, 0.75) > noise)) return false;
     constexpr double gaussian_fifth = 1.2816;  // a fifth of a Gaussian lies further out
     const auto unit = static_cast<Scalar>(weighted_quantile(cells, weights, 0.8) / gaussian_fifth);
     for (Index i = 0; i < all.rows(); ++i) {
@@ -92,6 +107,29 @@ class TailView {
           std::clamp((all(i, j) - static_cast<Scalar>(median)) / unit, -farthest(), farthest());
     }
     return true;
+  }
+
+  /// A judge that the groups determine loses its say. Too many groups would explain any row.
+  void take_out_groups(Matrix& all, std::vector<Index>& judges,
+                       const std::vector<double>& weights) {
+    std::vector<VectorX<Scalar>> indicators;
+    for (const Index j : muted_) {
+      std::optional<VectorX<Scalar>> indicator = group_indicator<Scalar>(all.col(j), weights);
+      if (!indicator) continue;
+      indicators.push_back(std::move(*indicator));
+      groupings_.push_back(j);
+    }
+    if (5 * static_cast<double>(indicators.size()) > effective_count(weights)) groupings_.clear();
+    if (groupings_.empty()) return;
+    const std::vector<Index> rows = index_range(all.rows());
+    scatter(all, rows, judges,
+            without_group_shifts(gather(all, rows, judges), indicators, weights));
+    std::erase_if(judges, [&](Index j) {
+      const bool has_say = standardize(all, j, weights, 1e-3);
+      if (!has_say) muted_.push_back(j);
+      return !has_say;
+    });
+    std::ranges::sort(muted_);
   }
 
   /// Distances depend only on the rows' inner products, so n coordinates serve for any p.
@@ -106,9 +144,11 @@ class TailView {
   }
 
   std::vector<Index> muted_;
+  std::vector<Index> groupings_;
   std::vector<Index> places_;
   std::vector<double> weights_;
   std::vector<double> sizes_;
+  std::vector<double> largest_;  ///< The size of each row's farthest cell.
   Matrix cells_;
   double ridge_ = 0;
   bool is_crowded_ = false;

@@ -155,8 +155,8 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
   notice.cause = concatenate("each row depends on the one before it (an autocorrelation of about ",
                              briefly(std::round(100 * sum / static_cast<double>(count)) / 100),
                              " in ", count, " of the ", data.cols(),
-                             " columns), so the rows are worth fewer independent ones, and random "
-                             "folds keep chance correlations");
+                             " columns), so the rows are worth fewer independent ones, and chance "
+                             "correlations pass for real ones");
   return notice;
 }
 

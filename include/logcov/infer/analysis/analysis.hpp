@@ -3,7 +3,9 @@
 #include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/screening/findings.hpp>
 #include <logcov/infer/analysis/doubts.hpp>
+#include <logcov/infer/analysis/influence.hpp>
 #include <logcov/infer/analysis/residual_shape.hpp>
+#include <logcov/infer/analysis/sample.hpp>
 #include <logcov/infer/errors/formulas.hpp>
 #include <logcov/infer/errors/jackknife.hpp>
 #include <logcov/infer/errors/path_statistics.hpp>
@@ -19,17 +21,20 @@ class Analysis {
  public:
   using Matrix = MatrixX<Scalar>;
 
-  /// The data are not yet settled.
-  Analysis(const Dataset<Scalar>& given, ScaleKind scale, const InferOptions& options)
-      : question_(question_of(options, scale, given.cols())),
+  Analysis(const Sample<Scalar>& sample, Question question, const InferOptions& options)
+      : question_(std::move(question)),
         level_(options.level),
-        data_(settled(given, question_)),
+        data_(sample.data),
+        units_(sample.units),
+        for_tails_(1 + 2 / (data_.model().tails.degrees() +
+                            static_cast<double>(data_.cols() - sample.muted_columns))),
+        is_standardized_(question_.estimation.standardize && units_.size() == 0),
         size_(data_.has_rows() ? effective_count(data_.model().weights_of(data_.used_rows()))
                                : data_.size()),
-        moments_(data_, question_.estimation, false),
+        moments_(Moments<Scalar>(data_, question_.estimation, false).in_units(units_)),
         notices_(notices_for_inference(screen(data_, moments_).notices, question_.recursion)),
         fit_(regressions()) {
-    choose_errors(given.model(), options.errors);
+    choose_errors(sample, options.errors);
     add_notice(few_rows_notice(question_, size()));
     add_notice(rejected_graph_notice(fit_, size() / data_.model().redundancy));
     if (data_.model().gaps > 0) overlaps_.emplace(data_);
@@ -96,27 +101,6 @@ class Analysis {
   }
 
  private:
-  /// Unless the user has chosen, tails are automatic. But a column of many ties has no say in the
-  /// weights, which would take its effects for outliers and shrink them. Nothing is shrunk, so EM
-  /// has no ridge.
-  static Dataset<Scalar> settled(const Dataset<Scalar>& given, const Question& question) {
-    require_rows_for(question, static_cast<double>(given.rows()));
-    require_dense_memory<Scalar>(given.cols(), 32, question.estimation.memory_limit,
-                                 "use stability selection");
-    given.require_suits(question.estimation);
-    if (!given.has_rows()) return given;
-    RowModel<Scalar> model = given.model();
-    if (!model.tails_given && !model.ranks &&
-        TailView<Scalar>(given.values(), model, given.used_rows()).muted().empty())
-      model.tails = Tails::automatic();
-    model.has_gap_ridge = false;
-    if (model.ranks && !question.estimation.standardize)
-      fail("ranks have no units: leave the effects standardized");
-    Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
-    require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
-    return data;
-  }
-
   [[nodiscard]] Regressions<Scalar> regressions() const {
     try {
       return {moments_.covariance(), question_.recursion};
@@ -131,10 +115,11 @@ class Analysis {
   [[nodiscard]] double size() const { return size_; }
 
   [[nodiscard]] Formulas<Scalar> formulas_for(std::optional<Effect> effect) const {
-    return {fit_, effect, size(), question_.estimation.standardize};
+    return {fit_, effect, size(), is_standardized_};
   }
 
-  void choose_errors(const RowModel<Scalar>& given, ErrorMethod asked) {
+  void choose_errors(const Sample<Scalar>& sample, ErrorMethod asked) {
+    const RowModel<Scalar>& given = sample.asked;
     const RowModel<Scalar>& model = data_.model();
     const std::vector<double> weights =
         data_.has_rows() ? given.weights_of(data_.used_rows()) : std::vector<double>{1};
@@ -148,30 +133,39 @@ class Analysis {
       fail("a covariance has no rows to leave out: use the formulas");
     bool is_irregular = false;
     if (data_.has_rows() && model.gaps == 0) {
-      const ResidualShape<Scalar> shape(data_, moments_, fit_);
+      const ResidualShape<Scalar> shape(data_, moments_, fit_, for_tails_);
       const auto move = shape.moved_effect();
       if (move)
         add_notice(moved_effect_notice(
             data_.names(), {moments_.source(move->from), moments_.source(move->to)}, move->errors));
-      is_irregular = move || shape.is_irregular();
+      // The formulas for Student's t take the weights to come from every column.
+      is_irregular =
+          move || shape.is_irregular() || (model.has_heavy_tails() && sample.muted_columns > 0);
+      add_notice(Influence<Scalar>(data_, moments_, size()).notice());
     }
 
     // A user who asks for Gaussian tails gets least squares.
     const bool is_least_squares =
         given.tails_given && !given.tails.is_automatic() && !model.has_heavy_tails();
     const auto p = static_cast<double>(data_.cols());
-    const bool is_quick = (size() + p) * p * p <= 2e7;  // a few seconds
+    const double work = (size() + p) * p * p;
+    // Among twenty columns, a row's weight hardly answers to any one coefficient.
+    const bool holds_tails =
+        work > 2e7 && model.has_heavy_tails() && data_.cols() - sample.muted_columns >= 20;
+    const bool is_quick =
+        work <= (model.has_heavy_tails() && !holds_tails ? 2e7 : 1e8);  // a few seconds
     const bool is_chosen =
         asked == ErrorMethod::automatic && is_irregular && is_quick && !is_least_squares;
     if (!is_needed && !is_chosen && asked != ErrorMethod::jackknife) {
       if (is_irregular)
-        add_notice(rough_errors_notice(
-            "the residuals have heavy tails of their own, or uneven variances, "
-            "so the formulas' errors may be too small",
-            "the jackknife, which can take 100 times as long, does not depend on that"));
+        add_notice(Notice{NoticeKind::irregular_residuals,
+                          "the residuals have heavy tails of their own, or uneven variances, so "
+                          "the formulas' errors may be too small",
+                          "the jackknife, which takes longer, does not depend on that"});
       return;
     }
     jackknife_.emplace(data_, question_.estimation.seed);
+    if (holds_tails) jackknife_->hold_tails(for_tails_);
     if (model.serial && jackknife_->stretches() < Jackknife<Scalar>::least_serial_groups) {
       add_notice(rough_errors_notice(
           "the series are short beside their memory, so the errors are likely too small",
@@ -192,8 +186,8 @@ class Analysis {
     options.progress = progress;
     try {
       return jackknife_->variances(
-          [&](const Matrix& S) {
-            return statistic({S, question_.recursion});
+          [&](Moments<Scalar> rest) {
+            return statistic({std::move(rest).in_units(units_).covariance(), question_.recursion});
           },
           values, options);
     } catch (const NotPositiveDefinite&) {
@@ -213,13 +207,10 @@ class Analysis {
     const double in_common =
         overlaps_ ? std::max(overlaps_->count(moments_.source(i), moments_.source(j)), 3.0)
                   : size();
-    // Student's weights cost this much against the Gaussian, for whatever does not depend on the
-    // scale.
-    const double for_tails =
-        1 + 2 / (data_.model().tails.degrees() + static_cast<double>(data_.cols()));
+
     const auto error_of = [&](Scalar by_formula) {
       const double variance =
-          for_tails * (size() - 1) / (in_common - 1) * static_cast<double>(by_formula);
+          for_tails_ * (size() - 1) / (in_common - 1) * static_cast<double>(by_formula);
       return std::sqrt(jackknife_
                            ? jackknife_->calibrated(static_cast<double>(by_jackknife), variance,
                                                     residual_degrees / (size() - 1))
@@ -234,12 +225,27 @@ class Analysis {
                  .estimate = static_cast<double>(value),
                  .standard_error = error_of(variances.first),
                  .degrees_of_freedom = std::max(degrees, 1.0)},
-                error_of(variances.second));
+                error_of(variances.second), bound_of(static_cast<double>(value), variances));
+  }
+
+  /// A correlation r has the whole variance (1 − r²) times that at 0. A standardized effect whose
+  /// variance falls so is treated as a multiple of a correlation. That multiple is at least what
+  /// the effect would be without any residual.
+  [[nodiscard]] double bound_of(double value, std::pair<Scalar, Scalar> variances) const {
+    const auto at_zero = static_cast<double>(variances.second);
+    const double fall = 1 - static_cast<double>(variances.first) / at_zero;
+    if (!(fall > 0)) return infinity<double>;
+    return std::sqrt(std::max({value * value / fall, value * value + (size() - 2) * at_zero, 1.0}));
   }
 
   Question question_;
   double level_;
   Dataset<Scalar> data_;
+  VectorX<Scalar> units_;
+  /// Student's weights cost this much against the Gaussian, for whatever does not depend on the
+  /// scale.
+  double for_tails_;
+  bool is_standardized_;  ///< By the sample's own deviations, whose error then counts.
   double size_;
   Moments<Scalar> moments_;
   std::vector<Notice> notices_;

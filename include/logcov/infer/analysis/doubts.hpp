@@ -11,6 +11,12 @@
 
 namespace logcov::detail {
 
+/// The refusal to which stability selection is an answer.
+class TooFewRows : public InvalidArgument {
+ public:
+  using InvalidArgument::InvalidArgument;
+};
+
 /// Refuses data with too few rows for the largest regression.
 inline void require_rows_for(const Question& question, double size) {
   const Recursion& recursion = question.recursion;
@@ -19,16 +25,17 @@ inline void require_rows_for(const Question& question, double size) {
     needed = std::max(needed, recursion.most_parents(first) + count + 2);
   });
   if (size >= static_cast<double>(needed)) return;
-  fail(recursion.is_saturated() ? "the full regressions" : "these regressions",
-       " do not exist: they need ", needed, " rows, and the sample size is ", briefly(size),
-       recursion.blocks.size() > 1 ? "; give a sparse graph or a greatest lag, or" : ";",
-       " use stability selection");
+  fail<TooFewRows>(
+      recursion.is_saturated() ? "the full regressions" : "these regressions",
+      " do not exist: they need ", needed, " rows, and the sample size is ", briefly(size),
+      recursion.blocks.size() > 1 ? "; give a sparse graph or a greatest lag, or" : ";",
+      " use stability selection");
 }
 
-/// What screening found, as it bears on inference. Data whose regressions do not exist are refused.
+/// What screening found, unless it shows that the regressions do not exist.
 inline std::vector<Notice> notices_for_inference(std::vector<Notice> notices,
                                                  const Recursion& recursion) {
-  for (Notice& notice : notices) {
+  for (const Notice& notice : notices) {
     if (notice.kind == NoticeKind::repaired)
       fail(
           "a repaired matrix has no standard errors, since its smallest eigenvalues come from the "
@@ -41,9 +48,6 @@ inline std::vector<Notice> notices_for_inference(std::vector<Notice> notices,
           fail("the regressions are not identified: ", notice.message());
       }
     }
-    const std::size_t folds = notice.cause.find("random folds");
-    if (notice.kind == NoticeKind::serial_correlation && folds != std::string::npos)
-      notice.cause = notice.cause.substr(0, folds) + "these intervals and p-values may not hold";
   }
   return notices;
 }
@@ -101,7 +105,7 @@ std::optional<Notice> rejected_graph_notice(const Regressions<Scalar>& fit, doub
 /// `errors`.
 inline Notice moved_effect_notice(const Names& names, const std::vector<Index>& columns,
                                   double errors) {
-  return {NoticeKind::rough_errors,
+  return {NoticeKind::moved_effect,
           concatenate("the rows are weighted for heavy tails, so these are effects among typical "
                       "rows, and not on means: between ",
                       names.of_columns(columns), " least squares differs by about ",

@@ -23,11 +23,12 @@ class ResidualShape {
   };
 
   ResidualShape(const Dataset<Scalar>& data, const Moments<Scalar>& moments,
-                const Regressions<Scalar>& fit)
+                const Regressions<Scalar>& fit, double for_tails)
       : residuals_(
             product(whitener(fit), moments.frame().observations(data.values(), data.used_rows()))),
         p_(static_cast<double>(residuals_.rows())),
-        n_(static_cast<double>(residuals_.cols())) {
+        n_(static_cast<double>(residuals_.cols())),
+        for_tails_(static_cast<Scalar>(for_tails)) {
     if (data.is_plain()) return;
     if (data.model().has_heavy_tails()) {
       const std::vector<double> given = data.model().weights_of(data.used_rows());
@@ -36,7 +37,7 @@ class ResidualShape {
       for (Index i = 0; i < residuals_.cols(); ++i)
         mean += static_cast<Scalar>(at(given, i) / total) * residuals_.col(i);
       without_tails_ = weighted(residuals_.colwise() - mean, given);
-      for_tails_ = static_cast<Scalar>(1 + 2 / (data.model().tails.degrees() + p_));
+
       size_ = effective_count(given);
     }
     residuals_ = weighted(std::move(residuals_), data.completion()->weights);
@@ -135,9 +136,10 @@ class ResidualShape {
       residuals_;  ///< A column for each row, whitened, and times the root of its weight.
   double p_;
   double n_;
-  // Only with heavy tails.
+  Scalar for_tails_;               ///< What the tails multiply a variance by.
+                                   // Only with heavy tails.
   MatrixX<Scalar> without_tails_;  ///< The residuals with the user's weights alone.
-  Scalar for_tails_ = 1;
+
   double size_ = 0;
 };
 

@@ -18,7 +18,7 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 class Jackknife {
  public:
-  using Statistic = std::function<MatrixX<Scalar>(const MatrixX<Scalar>& covariance)>;
+  using Statistic = std::function<MatrixX<Scalar>(Moments<Scalar>)>;
 
   static constexpr Index most_groups = 100;
   static constexpr Index least_serial_groups = 8;
@@ -50,6 +50,16 @@ class Jackknife {
     degrees_ = std::max(std::round(effective_count(parts)) - 1, 1.0);
   }
 
+  /// Saves finding the tails' weights for each group. Free weights would widen every change by the
+  /// factor `for_tails`, which is (p + ν + 2) / (p + ν).
+  void hold_tails(double for_tails) {
+    RowModel<Scalar> model = data_.model();
+    model.weights = final_weights(data_);
+    model.tails = Tails::gaussian();
+    data_ = data_.with_model(std::move(model));
+    for_held_tails_ = for_tails * for_tails;
+  }
+
   /// How many stretches of serial rows there are that are long beside their memory.
   [[nodiscard]] Index stretches() const {
     return data_.rows() / (4 * std::max<Index>(data_.model().serial_gap, 1));
@@ -67,17 +77,16 @@ class Jackknife {
     double done = 0;
     // The changes stand beside their squares.
     const MatrixX<Scalar> sums = parallel_sum<Scalar>(count, [&](Index k) {
-      const Moments<Scalar> rest(without_rows(data_, data_.model(), at(groups_, k)), options,
-                                 false);
+      const Dataset<Scalar> rest = without_rows(data_, data_.model(), at(groups_, k));
       MatrixX<Scalar> both(value.rows(), 2 * width);
-      both.leftCols(width) = statistic(rest.covariance()) - value;
+      both.leftCols(width) = statistic({rest, options, false}) - value;
       both.rightCols(width) = both.leftCols(width).cwiseAbs2();
       const std::scoped_lock lock(mutex);
       report(options, ++done / static_cast<double>(count));
       return both;
     });
     const auto groups = static_cast<Scalar>(count);
-    return ((groups - 1) / groups *
+    return (static_cast<Scalar>(for_held_tails_) * (groups - 1) / groups *
             (sums.rightCols(width) - sums.leftCols(width).cwiseAbs2() / groups))
         .cwiseMax(Scalar{0});
   }
@@ -97,6 +106,7 @@ class Jackknife {
   Dataset<Scalar> data_;
   std::vector<std::vector<Index>> groups_;
   double degrees_ = 0;
+  double for_held_tails_ = 1;
 };
 
 }  // namespace logcov::detail

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <logcov/estimate/rows/settle.hpp>
+#include <logcov/infer/analysis/doubts.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// Data that are ready for inference.
+template <SupportedScalar Scalar>
+struct Sample {
+  Dataset<Scalar> data;
+  RowModel<Scalar> asked;   ///< Before anything was settled.
+  Index muted_columns = 0;  ///< That have no say in the tails' weights.
+  VectorX<Scalar> units{};  ///< If not empty, the columns are measured in these.
+};
+
+/// Unless the user has chosen, tails are automatic. But the weights would take the effects of a
+/// column of many ties for outliers and shrink them, unless it is one of their groupings. Nothing
+/// is shrunk, so EM has no ridge.
+template <SupportedScalar Scalar>
+Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question) {
+  require_rows_for(question, static_cast<double>(given.rows()));
+  require_dense_memory<Scalar>(given.cols(), 32, question.estimation.memory_limit,
+                               "use stability selection");
+  given.require_suits(question.estimation);
+  if (!given.has_rows()) return {given, given.model()};
+  RowModel<Scalar> model = given.model();
+  const TailView<Scalar> view(given.values(), model, given.used_rows());
+  const Index muted = std::ssize(view.muted());
+  if (!model.tails_given && !model.ranks && muted == std::ssize(view.groupings()) &&
+      2 * muted <= given.cols())
+    model.tails = Tails::automatic();
+  model.has_gap_ridge = false;
+  if (model.ranks && !question.estimation.standardize)
+    fail("ranks have no units: leave the effects standardized");
+  Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
+  require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
+  return {std::move(data), given.model(), muted};
+}
+
+/// The standard deviations within two samples, pooled by their sizes.
+template <SupportedScalar Scalar>
+VectorX<Scalar> pooled_deviations(const Dataset<Scalar>& first, const Dataset<Scalar>& second) {
+  const auto share = static_cast<Scalar>((first.size() - 1) / (first.size() + second.size() - 2));
+  VectorX<Scalar> pooled = Moments<Scalar>(first, {}, false).deviations();
+  const VectorX<Scalar> other = Moments<Scalar>(second, {}, false).deviations();
+  for (Index j = 0; j < pooled.size(); ++j)
+    pooled(j) = std::hypot(std::sqrt(share) * pooled(j), std::sqrt(1 - share) * other(j));
+  return pooled;
+}
+
+}  // namespace logcov::detail
