@@ -76,14 +76,27 @@ TEST_CASE("held tails give the jackknife of free ones", "[infer]") {
   const MatrixXd X = with_student_tails(normal(100, 20, 8), 3, 8);
   const detail::Dataset<double> data =
       detail::dataset_of(Observations(X).with_tails(Tails::student(3)));
-  const auto correlations = [](const detail::Moments<double>& moments) {
-    return moments.covariance();
+  const auto correlations = [](const MatrixXd& S) {
+    return detail::rescaled<double>(S, S.diagonal().cwiseSqrt().cwiseInverse());
   };
-  const MatrixXd value = correlations({data, {}, false});
+  const detail::Moments<double> whole(data, {}, false);
   detail::Jackknife<double> jackknife(data, 0);
-  const double free = jackknife.variances(correlations, value, {}).sum();
+  const double free = jackknife.variances(correlations, whole.covariance(), whole, {}).sum();
   jackknife.hold_tails(25.0 / 23);
-  CHECK(gap(jackknife.variances(correlations, value, {}).sum() / free, 1) < 0.05);
+  CHECK(gap(jackknife.variances(correlations, whole.covariance(), whole, {}).sum() / free, 1) <
+        0.05);
+}
+
+TEST_CASE("the covariance without some rows is that of the others", "[infer]") {
+  MatrixXd X = chain_data(30, 3, 9);
+  X(29, 1) = 1e9;
+  const detail::Dataset<double> data = detail::dataset_of(X);
+  const detail::Moments<double> whole(data, {.standardize = false}, false);
+  const detail::RestCovariance<double> rest(data, whole);
+  const auto shape = [](const MatrixXd& S) { return MatrixXd(S / S(0, 0)); };
+  CHECK(error(shape(rest.without({0, 1, 2})).col(2).eval(),
+              shape(covariance_of(X.bottomRows(27))).col(2).eval()) < 1e-12);
+  CHECK(error(shape(rest.without({29})), shape(covariance_of(X.topRows(29)))) < 1e-12);
 }
 
 TEST_CASE("rare events that share a row by chance are no edge", "[infer]") {

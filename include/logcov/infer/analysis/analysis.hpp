@@ -25,13 +25,13 @@ class Analysis {
       : question_(std::move(question)),
         level_(options.level),
         data_(sample.data),
-        units_(sample.units),
+
         for_tails_(1 + 2 / (data_.model().tails.degrees() +
                             static_cast<double>(data_.cols() - sample.muted_columns))),
-        is_standardized_(question_.estimation.standardize && units_.size() == 0),
+        is_standardized_(question_.estimation.standardize && sample.units.size() == 0),
         size_(data_.has_rows() ? effective_count(data_.model().weights_of(data_.used_rows()))
                                : data_.size()),
-        moments_(Moments<Scalar>(data_, question_.estimation, false).in_units(units_)),
+        moments_(Moments<Scalar>(data_, question_.estimation, false).in_units(sample.units)),
         notices_(notices_for_inference(screen(data_, moments_).notices, question_.recursion)),
         fit_(regressions()) {
     choose_errors(sample, options.errors);
@@ -182,14 +182,15 @@ class Analysis {
                                  const Matrix& values,
                                  const std::function<void(double)>& progress) const {
     if (!jackknife_) return Matrix::Zero(values.rows(), values.cols());
-    EstimateOptions options = question_.estimation;
-    options.progress = progress;
+
     try {
       return jackknife_->variances(
-          [&](Moments<Scalar> rest) {
-            return statistic({std::move(rest).in_units(units_).covariance(), question_.recursion});
+          [&](Matrix S) {
+            const VectorX<Scalar> factors = S.diagonal().cwiseSqrt().cwiseInverse();
+            if (is_standardized_) S = rescaled(std::move(S), factors);
+            return statistic({std::move(S), question_.recursion});
           },
-          values, options);
+          values, moments_, {.progress = progress});
     } catch (const NotPositiveDefinite&) {
       fail<NotPositiveDefinite>(
           "the regressions do not exist without some of the rows, so they have no standard "
@@ -241,7 +242,7 @@ class Analysis {
   Question question_;
   double level_;
   Dataset<Scalar> data_;
-  VectorX<Scalar> units_;
+
   /// Student's weights cost this much against the Gaussian, for whatever does not depend on the
   /// scale.
   double for_tails_;

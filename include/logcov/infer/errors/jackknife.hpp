@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <functional>
-#include <logcov/estimate/data/moments.hpp>
-#include <logcov/estimate/rows/settle.hpp>
 #include <logcov/infer/errors/derivative.hpp>
+#include <logcov/infer/errors/rest_covariance.hpp>
 #include <mutex>
 #include <vector>
 
@@ -18,7 +17,7 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 class Jackknife {
  public:
-  using Statistic = std::function<MatrixX<Scalar>(Moments<Scalar>)>;
+  using Statistic = std::function<MatrixX<Scalar>(MatrixX<Scalar> covariance)>;
 
   static constexpr Index most_groups = 100;
   static constexpr Index least_serial_groups = 8;
@@ -68,18 +67,20 @@ class Jackknife {
   /// Of the variances: one less than the effective number of groups.
   [[nodiscard]] double degrees_of_freedom() const { return degrees_; }
 
-  /// Of each entry of a statistic that has this `value` on all the rows.
+  /// Of each entry of a statistic that has this `value` on the `whole`, and ignores the
+  /// covariance's scale.
   [[nodiscard]] MatrixX<Scalar> variances(const Statistic& statistic, const MatrixX<Scalar>& value,
+                                          const Moments<Scalar>& whole,
                                           const EstimateOptions& options) const {
+    const RestCovariance<Scalar> rest(data_, whole);
     const Index count = std::ssize(groups_);
     const Index width = value.cols();
     std::mutex mutex;
     double done = 0;
     // The changes stand beside their squares.
     const MatrixX<Scalar> sums = parallel_sum<Scalar>(count, [&](Index k) {
-      const Dataset<Scalar> rest = without_rows(data_, data_.model(), at(groups_, k));
       MatrixX<Scalar> both(value.rows(), 2 * width);
-      both.leftCols(width) = statistic({rest, options, false}) - value;
+      both.leftCols(width) = statistic(rest.without(at(groups_, k))) - value;
       both.rightCols(width) = both.leftCols(width).cwiseAbs2();
       const std::scoped_lock lock(mutex);
       report(options, ++done / static_cast<double>(count));
