@@ -18,10 +18,15 @@ namespace {
 
 /// An inference, whatever its scale.
 struct AnyInference {
-  EffectTable table;
   AnyFit<> unshrunk;
   ErrorMethod errors;
   std::function<AnyFit<>(double rate)> fit;
+};
+
+/// Of one or two groups.
+struct Inferences {
+  EffectTable table;  ///< The one group's, or that of the differences.
+  std::vector<AnyInference> groups;
 };
 
 /// All that the outputs need.
@@ -35,19 +40,20 @@ struct Outcome {
 
 template <Parametrization Model>
 AnyInference erased(const Inference<Model>& result) {
-  return {result, to_any(result.unshrunk()), result.error_method(),
+  return {to_any(result.unshrunk()), result.error_method(),
           [result](double rate) { return to_any(result.fit(rate)); }};
 }
 
-/// Of one or two groups.
 template <Parametrization Model>
-std::vector<AnyInference> infer_as(const std::vector<Observations<>>& groups,
-                                   InferOptions options) {
+Inferences infer_as(const std::vector<Observations<>>& groups, InferOptions options) {
   ProgressBar bar("testing");
   options.progress = bar.callback();
-  if (groups.size() == 1) return {erased(infer<Model>(groups[0], options))};
+  if (groups.size() == 1) {
+    const Inference<Model> one = infer<Model>(groups[0], options);
+    return {one, {erased(one)}};
+  }
   const Difference<Model> both = infer_difference<Model>(groups[0], groups[1], options);
-  return {erased(both.first()), erased(both.second())};
+  return {both, {erased(both.first()), erased(both.second())}};
 }
 
 std::string scale_of(const Request& request) {
@@ -67,8 +73,8 @@ std::string scale_of(const Request& request) {
   return scale;
 }
 
-std::vector<AnyInference> infer_on(const std::string& scale, const std::vector<Observations<>>& X,
-                                   const InferOptions& options) try {
+Inferences infer_on(const std::string& scale, const std::vector<Observations<>>& X,
+                    const InferOptions& options) try {
   if (scale == "lt") return infer_as<Sigma_lt<>>(X, options);
   if (scale == "bt") return infer_as<Sigma_bt<>>(X, options);
   if (scale == "pd") return infer_as<Sigma_pd<>>(X, options);
@@ -149,12 +155,13 @@ Outcome outcome_of(const EffectTable& effects, std::vector<std::string> above, c
 
 Outcome test_one_group(const Observations<>& X, const Table& table, const std::string& scale,
                        const InferOptions& options, double rate) {
-  const AnyInference inference = infer_on(scale, {X}, options).front();
+  const Inferences found = infer_on(scale, {X}, options);
+  const AnyInference& inference = found.groups.front();
   note_tails(inference.unshrunk.treatment(), table);
   std::vector<std::string> above = describe_coefficients(scale, options, inference, table);
   above.insert(above.begin(),
                concatenate(inference.unshrunk.record().rows, " rows of ", X.cols(), " variables."));
-  Outcome outcome = outcome_of(inference.table, above, table, rate);
+  Outcome outcome = outcome_of(found.table, above, table, rate);
   outcome.findings.below.insert(outcome.findings.below.begin(),
                                 "Nothing is shrunk, and " + describe_errors(inference));
   outcome.refit = [inference, rate, scale, &table] {
@@ -177,17 +184,18 @@ Outcome test_two_groups(const Observations<>& X, const Table& table, const std::
            listed(groups.names), "; keep the rows of two");
   std::array<std::vector<Index>, 2> rows;
   for (Index i = 0; i < X.rows(); ++i) rows.at(at(groups.labels, i) == 0 ? 0 : 1).push_back(i);
-  std::vector<AnyInference> inferences;
-  try {
-    for (std::size_t k = 0; k < 2; ++k) {
-      if (rows.at(k).size() < 2)
-        refuse("in the ", k == 0 ? "first" : "second", " group, there is one row: give more");
+  const auto [differences, inferences] = [&] {
+    try {
+      for (std::size_t k = 0; k < 2; ++k) {
+        if (rows.at(k).size() < 2)
+          refuse("in the ", k == 0 ? "first" : "second", " group, there is one row: give more");
+      }
+      return infer_on(scale, {X.of_rows(rows[0]), X.of_rows(rows[1])}, options);
+    } catch (const InvalidArgument& error) {
+      refuse("comparing ", listed({groups.names[0]}), " (first) with ", listed({groups.names[1]}),
+             ": ", error.what());
     }
-    inferences = infer_on(scale, {X.of_rows(rows[0]), X.of_rows(rows[1])}, options);
-  } catch (const InvalidArgument& error) {
-    refuse("comparing ", listed({groups.names[0]}), " (first) with ", listed({groups.names[1]}),
-           ": ", error.what());
-  }
+  }();
   std::vector<std::string> below;
   for (std::size_t k = 0; k < 2; ++k)
     below.push_back(concatenate(
@@ -203,8 +211,7 @@ Outcome test_two_groups(const Observations<>& X, const Table& table, const std::
             : "Each group is ranked by itself, so this compares strengths, as of correlations.");
   above.insert(above.begin(), concatenate("Differences: ", listed({groups.names[1]}), " less ",
                                           listed({groups.names[0]}), '.'));
-  Outcome outcome =
-      outcome_of(group_difference(inferences[0].table, inferences[1].table), above, table, rate);
+  Outcome outcome = outcome_of(differences, above, table, rate);
   outcome.findings.below.insert(outcome.findings.below.begin(), below.begin(), below.end());
   return outcome;
 }

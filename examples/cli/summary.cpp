@@ -43,7 +43,8 @@ std::string flags_for(const Notice& notice) {
     return ": give infer --tails gaussian --errors jackknife";
   if (notice.kind == NoticeKind::serial_correlation) return " with --serial";
   return notice.kind == NoticeKind::outlier && !notice.columns.empty()
-             ? ", as --ranks does, or, if such rows are few, give --tails auto"
+             ? ", as --ranks does, or, if such rows are few and tails are not yet automatic, give "
+               "--tails auto"
              : "";
 }
 

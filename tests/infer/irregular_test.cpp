@@ -32,17 +32,40 @@ TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
   MatrixXd X = with_student_tails(normal(1000, 3, 6), 4, 6);
   X.col(0).setZero();
   X.col(0).head(50).setOnes();
-  const auto without = infer<Sigma_ltu<>>(X, {.standardize = false});
+  const auto with_tails = [](const MatrixXd& rows) {
+    return infer<Sigma_ltu<>>(Observations(rows).with_tails(Tails::automatic()),
+                              {.standardize = false});
+  };
+  const double without = with_tails(X).at(0, 1).estimate;
   for (const double effect : {3.0, 30.0}) {
     MatrixXd shifted = X;
     shifted.col(1) += effect * X.col(0);
-    const auto with = infer<Sigma_ltu<>>(shifted, {.standardize = false});
+    const auto with = with_tails(shifted);
     CHECK((with.unshrunk().tail_degrees() < 6 &&
-           std::abs(with.at(0, 1).estimate - without.at(0, 1).estimate - effect) < 0.03));
+           std::abs(with.at(0, 1).estimate - without - effect) < 0.03));
+    CHECK(says(with.notices(), NoticeKind::unsuited_columns, "overstates their correlations"));
+    const MatrixXd S = covariance_of(shifted);
+    CHECK(gap(infer<Sigma_ltu<>>(shifted).at(0, 1).estimate,
+              S(0, 1) / std::sqrt(S(0, 0) * S(1, 1))) < 1e-12);
   }
-  X(700, 1) = 1e4;
-  CHECK(std::abs(infer<Sigma_ltu<>>(X, {.standardize = false}).at(0, 1).estimate -
-                 without.at(0, 1).estimate) < 0.03);
+  X.col(0).head(47).setZero();
+  X.col(1) += 100 * X.col(0);
+  CHECK_REFUSED(with_tails(X), InvalidArgument, "column 0 varies", "Gaussian tails");
+}
+
+TEST_CASE("groups from one clustered population do not differ by their weights", "[infer]") {
+  int differing = 0;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    MatrixXd X = normal(200, 3, seed);
+    RandomStream random(seed, 1);
+    for (Index i = 0; i < X.rows(); ++i) {
+      X(i, 1) += X(i, 0);
+      if (random.below(5) == 0) X.row(i) += Eigen::RowVector3d(-15, 10, 0);
+    }
+    differing +=
+        infer_difference<Sigma_ltu<>>(X.topRows(100), X.bottomRows(100)).selected().empty() ? 0 : 1;
+  }
+  CHECK(differing <= 3);
 }
 
 TEST_CASE("a row on which an effect rests is named", "[infer]") {

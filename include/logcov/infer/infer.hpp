@@ -149,8 +149,8 @@ ScaleKind scale_kind() {
 /// An estimate, a standard error, an interval and a test for every pair of variables, on the scale
 /// of `Model`. Nothing is shrunk or tuned.
 ///
-/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column that is not
-/// binary has many ties. With Gaussian ones, direct and total effects in the data's units are those
+/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column has many ties,
+/// as a binary one has. With Gaussian ones, direct and total effects in the data's units are those
 /// of least squares. It needs two more rows than a variable has parents and block; with fewer, see
 /// `stability_selection`.
 ///

@@ -128,17 +128,19 @@ class EffectTable {
   std::vector<Notice> notices_;
 };
 
-/// The `second` group's effects less the `first`'s, for independent groups that were analysed
-/// alike. The degrees of freedom are Welch's. Standardized tables are each in their own standard
-/// deviations, and also differ where only those do: `infer_difference` pools them.
-inline EffectTable group_difference(const EffectTable& first, const EffectTable& second) {
+namespace detail {
+
+/// `scale_variance` is the relative one of a unit that both groups share. It cannot move a
+/// difference off 0.
+inline EffectTable difference_of(const EffectTable& first, const EffectTable& second,
+                                 double scale_variance) {
   const auto is_same_pair = [](const TestedEffect& a, const TestedEffect& b) {
     return a.from == b.from && a.to == b.to && a.directed == b.directed;
   };
   if (!std::ranges::equal(first.pairs(), second.pairs(), is_same_pair))
-    detail::fail(
+    fail(
         "the two groups have different pairs: give both the same columns, order, blocks and graph");
-  detail::Tester test(first.level());
+  Tester test(first.level());
   std::vector<TestedEffect> pairs = second.pairs();
   for (std::size_t k = 0; k < pairs.size(); ++k) {
     const TestedEffect& a = first.pairs()[k];
@@ -148,7 +150,7 @@ inline EffectTable group_difference(const EffectTable& first, const EffectTable&
     const double degrees = 1 / (share * share / a.degrees_of_freedom +
                                 (1 - share) * (1 - share) / b.degrees_of_freedom);
     b.estimate -= a.estimate;
-    b.standard_error = error;
+    b.standard_error = std::hypot(error, b.estimate * std::sqrt(scale_variance));
     b.degrees_of_freedom = std::max(std::floor(degrees), 1.0);
     b = test(b, error);
   }
@@ -161,6 +163,15 @@ inline EffectTable group_difference(const EffectTable& first, const EffectTable&
     }
   }
   return {std::move(pairs), first.level(), first.correction(), std::move(notices)};
+}
+
+}  // namespace detail
+
+/// The `second` group's effects less the `first`'s, for independent groups that were analysed
+/// alike. The degrees of freedom are Welch's. Standardized tables are each in their own standard
+/// deviations, and also differ where only those do: `infer_difference` pools them.
+inline EffectTable group_difference(const EffectTable& first, const EffectTable& second) {
+  return detail::difference_of(first, second, 0);
 }
 
 }  // namespace logcov

@@ -58,16 +58,21 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
   return notice;
 }
 
-/// A notice if tails were asked for, and over half the columns have no say in them.
+/// A notice if tails were asked for and over half the columns have no say in them, or if they are
+/// heavy and any has none.
 template <SupportedScalar Scalar>
 std::optional<Notice> muted_columns_notice(const Dataset<Scalar>& data) {
   const std::vector<Index> muted =
       TailView<Scalar>(data.values(), data.model(), data.used_rows()).muted();
-  if (2 * std::ssize(muted) <= data.cols()) return {};
+  const bool is_mixed = data.model().has_heavy_tails() && !muted.empty();
+  if (2 * std::ssize(muted) <= data.cols() && !is_mixed) return {};
   return Notice{.kind = NoticeKind::unsuited_columns,
                 .cause = "Student's t does not suit " + data.names().of_columns(muted) +
-                         ", where many values are equal, so they have no say in the rows' weights",
-                .cure = "use ranks to tame their large values",
+                         ", where many values are equal, so they have no say in the rows' weights" +
+                         (is_mixed ? "; they keep their variances while the others get their "
+                                     "scatter, which overstates their correlations with those"
+                                   : ""),
+                .cure = "use ranks to tame large values, or Gaussian tails",
                 .columns = muted};
 }
 

@@ -70,12 +70,9 @@ class TailView {
   /// The columns that have no say.
   [[nodiscard]] const std::vector<Index>& muted() const { return muted_; }
 
-  /// Those of them whose effects on the others were taken out.
-  [[nodiscard]] const std::vector<Index>& groupings() const { return groupings_; }
-
   /// Whether a row that is far out in this column is so only because of its groups.
   [[nodiscard]] bool is_explained(Index k, Index column) const {
-    return !groupings_.empty() && at(largest_, k) < 4 && std::ranges::count(muted_, column) == 0;
+    return has_groups_ && at(largest_, k) < 4 && std::ranges::count(muted_, column) == 0;
   }
 
   /// The mean square of each row's cells.
@@ -115,12 +112,11 @@ class TailView {
     std::vector<VectorX<Scalar>> indicators;
     for (const Index j : muted_) {
       std::optional<VectorX<Scalar>> indicator = group_indicator<Scalar>(all.col(j), weights);
-      if (!indicator) continue;
-      indicators.push_back(std::move(*indicator));
-      groupings_.push_back(j);
+      if (indicator) indicators.push_back(std::move(*indicator));
     }
-    if (5 * static_cast<double>(indicators.size()) > effective_count(weights)) groupings_.clear();
-    if (groupings_.empty()) return;
+    has_groups_ = !indicators.empty() &&
+                  5 * static_cast<double>(indicators.size()) <= effective_count(weights);
+    if (!has_groups_) return;
     const std::vector<Index> rows = index_range(all.rows());
     scatter(all, rows, judges,
             without_group_shifts(gather(all, rows, judges), indicators, weights));
@@ -144,7 +140,7 @@ class TailView {
   }
 
   std::vector<Index> muted_;
-  std::vector<Index> groupings_;
+  bool has_groups_ = false;
   std::vector<Index> places_;
   std::vector<double> weights_;
   std::vector<double> sizes_;

@@ -152,15 +152,15 @@ class Analysis {
     // Among twenty columns, a row's weight hardly answers to any one coefficient.
     const bool holds_tails =
         work > 2e7 && model.has_heavy_tails() && data_.cols() - sample.muted_columns >= 20;
-    const bool is_quick =
-        work <= (model.has_heavy_tails() && !holds_tails ? 2e7 : 1e8);  // a few seconds
+    // Either way, a few seconds.
+    const bool is_quick = model.has_heavy_tails() && !holds_tails ? work <= 2e7 : p <= 500;
     const bool is_chosen =
         asked == ErrorMethod::automatic && is_irregular && is_quick && !is_least_squares;
     if (!is_needed && !is_chosen && asked != ErrorMethod::jackknife) {
       if (is_irregular)
         add_notice(Notice{NoticeKind::irregular_residuals,
                           "the residuals have heavy tails of their own, or uneven variances, so "
-                          "the formulas' errors may be too small",
+                          "the formulas' errors may be too small, and many selected edges false",
                           "the jackknife, which takes longer, does not depend on that"});
       return;
     }

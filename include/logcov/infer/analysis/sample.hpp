@@ -15,9 +15,9 @@ struct Sample {
   VectorX<Scalar> units{};  ///< If not empty, the columns are measured in these.
 };
 
-/// Unless the user has chosen, tails are automatic. But the weights would take the effects of a
-/// column of many ties for outliers and shrink them, unless it is one of their groupings. Nothing
-/// is shrunk, so EM has no ridge.
+/// Unless the user has chosen, tails are automatic. But beside a column of many ties, which keeps
+/// its variance while the others get their scatter, they would distort the effects. Nothing is
+/// shrunk, so EM has no ridge.
 template <SupportedScalar Scalar>
 Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question) {
   require_rows_for(question, static_cast<double>(given.rows()));
@@ -26,17 +26,30 @@ Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question)
   given.require_suits(question.estimation);
   if (!given.has_rows()) return {given, given.model()};
   RowModel<Scalar> model = given.model();
-  const TailView<Scalar> view(given.values(), model, given.used_rows());
-  const Index muted = std::ssize(view.muted());
-  if (!model.tails_given && !model.ranks && muted == std::ssize(view.groupings()) &&
-      2 * muted <= given.cols())
-    model.tails = Tails::automatic();
+  const Index muted =
+      std::ssize(TailView<Scalar>(given.values(), model, given.used_rows()).muted());
+  if (!model.tails_given && !model.ranks && muted == 0) model.tails = Tails::automatic();
   model.has_gap_ridge = false;
   if (model.ranks && !question.estimation.standardize)
     fail("ranks have no units: leave the effects standardized");
   Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
   require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
+  for (const Notice& notice : data.model().notices) {
+    if (notice.kind == NoticeKind::discounted_rows && !notice.columns.empty())
+      fail("automatic tails leave out all the rows in which ",
+           data.names().of_columns(notice.columns),
+           " varies, so nothing is known of its effects: take Gaussian tails, or drop it");
+  }
   return {std::move(data), given.model(), muted};
+}
+
+/// Whether the tails have weighted or left out any row.
+template <SupportedScalar Scalar>
+bool has_discounted_rows(const Sample<Scalar>& sample) {
+  const RowModel<Scalar>& model = sample.data.model();
+  return model.has_heavy_tails() || std::ranges::any_of(model.notices, [](const Notice& notice) {
+           return notice.kind == NoticeKind::discounted_rows;
+         });
 }
 
 /// The standard deviations within two samples, pooled by their sizes.
