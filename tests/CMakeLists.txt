@@ -24,7 +24,7 @@ set_target_properties(logcov_tests PROPERTIES UNITY_BUILD_MODE GROUP)
 target_link_libraries(logcov_tests PRIVATE logcov_harness)
 foreach(tag support basis linalg accuracy laws parametrization derivatives paths structure estimate
         wide chain likelihood baselines compare discriminant outliers relations notices pipeline
-        inference gaps tails rows reading formulas infer simulate table)
+        inference gaps tails rows reading factors stack formulas infer simulate table)
   add_test(NAME ${tag} COMMAND logcov_tests "[${tag}]" --warn NoAssertions)
   set_tests_properties(${tag} PROPERTIES FAIL_REGULAR_EXPRESSION "No test cases matched|No tests ran")
 endforeach()
@@ -49,6 +49,10 @@ foreach(group Notices Flags Outputs Models)
 endforeach()
 foreach(group Rows Publishers Advice Survey)
   add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/data_test.py
+           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+endforeach()
+foreach(group Factors Stack)
+  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/best_test.py
            $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
 endforeach()
 foreach(group Tables Limits)
@@ -76,7 +80,7 @@ add_example_test(glucose "dir=none")
 add_example_test(own_optimizer "determinant 0\\.0")
 
 foreach(name tables regimes convergence consistency wrong-order patterns coverage best-on-designs
-        best-on-data imperfect-rows inference)
+        best-on-regimes best-on-data imperfect-rows inference)
   add_test(NAME study.${name} COMMAND logcov_study ${name} --quick --check --out results)
   set_tests_properties(study.${name} PROPERTIES FIXTURES_REQUIRED no_earlier_results)
 endforeach()

@@ -23,6 +23,7 @@ Study coverage_study(const StudyOptions& options);
 Study imperfect_rows_study(const StudyOptions& options);
 Study inference_study(const StudyOptions& options);
 Study best_on_designs_study(const StudyOptions& options);
+Study best_on_regimes_study(const StudyOptions& options);
 Study best_on_data_study(const StudyOptions& options);
 
 }  // namespace logcov::study

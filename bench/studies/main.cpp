@@ -35,6 +35,9 @@ int main(int argc, char** argv) {
        {{"best-on-designs"},
         "estimate_best against the baselines on the paper's designs.",
         best_on_designs_study},
+       {{"best-on-regimes"},
+        "The spectral error of estimate_best on the regime maps.",
+        best_on_regimes_study},
        {{"best-on-data"},
         "estimate_best against the baselines on real data.",
         best_on_data_study}});

@@ -125,12 +125,7 @@ class RegimeReport {
   Results& results_;
 };
 
-}  // namespace
-
-Study regime_study(const StudyOptions& options) {
-  const Grid grid = options.quick ? Grid{{2, 30}, {0.05, 0.2}}
-                                  : Grid{{2, 5, 10, 15, 20, 25, 30, 40},
-                                         {0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25}};
+std::vector<Design> designs_of(const Grid& grid) {
   std::vector<Design> designs;
   for (const double weight : grid.weights) {
     for (const double percent : grid.percents) {
@@ -144,11 +139,26 @@ Study regime_study(const StudyOptions& options) {
                          }});
     }
   }
+  return designs;
+}
+
+EstimateOptions papers_options() {
   EstimateOptions paper = EstimateOptions::plain(0);
   paper.threshold.reset();
   paper.rule = ThresholdRule::hard;
   paper.tuning = TuningRule::spectral;
   paper.eigenvector_order = EigenvectorOrder::decreasing;
+  return paper;
+}
+
+}  // namespace
+
+Study regime_study(const StudyOptions& options) {
+  const Grid grid = options.quick ? Grid{{2, 30}, {0.05, 0.2}}
+                                  : Grid{{2, 5, 10, 15, 20, 25, 30, 40},
+                                         {0.025, 0.05, 0.075, 0.1, 0.125, 0.15, 0.2, 0.25}};
+  const std::vector<Design> designs = designs_of(grid);
+  const EstimateOptions paper = papers_options();
   return {"regimes", options.quick ? 5 : 100,
           cross(designs,
                 {method("covariance", Method::thresholded_covariance, paper),
@@ -156,6 +166,33 @@ Study regime_study(const StudyOptions& options) {
                  method("o", Method::o, paper), method("default", Method::ltu)},
                 {covariance_spectral()}),
           [grid](Results& results) { RegimeReport(grid, results).write(); }};
+}
+
+Study best_on_regimes_study(const StudyOptions& options) {
+  const Grid grid =
+      options.quick ? Grid{{30}, {0.2}} : Grid{{2, 10, 25, 40}, {0.025, 0.075, 0.15, 0.25}};
+  const Estimator best{"estimate_best", [](const Eigen::MatrixXd& X) { return estimate_best(X); }};
+  const std::vector<Design> designs = designs_of(grid);
+  return {
+      "best-on-regimes", options.quick ? 1 : 10,
+      cross(designs, {method("covariance", Method::thresholded_covariance, papers_options()), best},
+            {covariance_spectral()}),
+      [designs](Results& results) {
+        TextTable table{{"design", "thresholded covariance", "estimate_best", "ratio"}};
+        double worst = 0;
+        for (const Design& design : designs) {
+          const double theirs =
+              results.summary(design.name, "covariance", covariance_spectral().name).median;
+          const double ours =
+              results.summary(design.name, "estimate_best", covariance_spectral().name).median;
+          table.push_back({design.name, fixed(theirs, 3), fixed(ours, 3), fixed(ours / theirs, 2)});
+          worst = std::max(worst, ours / theirs);
+        }
+        std::cout << "Median relative spectral error of the covariance:\n"
+                  << app::aligned(table) << '\n';
+        Results::target(concatenate("the highest ratio, ", fixed(worst, 2), ", is at most 1.5"),
+                        worst <= 1.5);
+      }};
 }
 
 }  // namespace logcov::study

@@ -182,6 +182,18 @@ void add_variables(CLI::App& app, Request& request) {
                      "Refuse work that needs more MB than this (default: 8000)");
 }
 
+/// A number, or "auto" for none.
+template <class Number>
+requires std::is_arithmetic_v<Number> CLI::Option* add_tunable(CLI::App& app,
+                                                               const std::string& flag,
+                                                               std::optional<Number>& value,
+                                                               const std::string& help) {
+  const auto store = [flag, &value](const std::string& word) {
+    if (word != "auto") value = parse_flag<Number>(flag, word);
+  };
+  return app.add_option_function<std::string>(flag, store, help);
+}
+
 CLI::App& add_fitting(CLI::App& command, Request& request) {
   add_rows(command, request);
   CLI::App& app = *command.add_option_group("Fitting", "A setting that is not given is tuned.");
@@ -197,6 +209,13 @@ CLI::App& add_fitting(CLI::App& command, Request& request) {
   add_word(app, "--rule", request.rule, {rule_names.begin(), rule_names.end()},
            "How coefficients are thresholded (hard if --threshold is given)");
 
+  add_tunable<std::int64_t>(app, "--factors", request.factors,
+                            "Add so many common factors to a log scale")
+      ->type_name("K|auto");
+  add_tunable<double>(
+      app, "--bandwidth", request.bandwidth,
+      "Taper pd, lt or ltu to a half at this lag; for banded-cholesky, the last lag")
+      ->type_name("H|auto");
   app.add_flag("!--no-refit", request.refit,
                "Keep the diagonal part as it was before thresholding");
   add_variables(app, request);
@@ -304,7 +323,7 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
             "pd, o, lt, ltu, bt, best, or any method that compare lists");
   add_word(fit, "--print", request.print,
            {"covariance", "precision", "correlation", "partial-correlation", "L", "edges", "dot",
-            "weights"},
+            "weights", "loadings"},
            "Write this alone to standard output");
   add_results(fit, request);
 

@@ -88,6 +88,21 @@ void print_weights(const Result& result) {
     std::cout << result.row_numbers.at(i) << ',' << exact(weights[i]) << '\n';
 }
 
+void print_loadings(const Result& result) {
+  const std::optional<Fit<FactorModel>> fit = fit_cast<FactorModel>(result.fit);
+  if (!fit)
+    refuse("--print loadings needs factors, and this fit (", result.method,
+           ") has none: give --factors auto");
+  const Eigen::MatrixXd values = loadings(*fit);
+  std::cout << "variable";
+  for (Index k = 0; k < values.cols(); ++k) std::cout << ",factor" << k + 1;
+  for (Index j = 0; j < values.rows(); ++j) {
+    std::cout << '\n' << csv_field(result.name(j));
+    for (Index k = 0; k < values.cols(); ++k) std::cout << ',' << exact(values(j, k));
+  }
+  std::cout << '\n';
+}
+
 void print_ranking(const Comparison<double>& comparison, bool as_csv) {
   if (!as_csv) {
     std::cout << "Held-out log-likelihood for each row and variable, the winner first:\n"
@@ -97,15 +112,17 @@ void print_ranking(const Comparison<double>& comparison, bool as_csv) {
     std::cout
         << "\nA method that is behind by less than two standard errors (s.e.) is not clearly "
            "worse.\n"
-        << "The ridge or Ledoit-Wolf wins if it is within 1.5 of the top score.\n"
+        << "The stack adds up the methods' logarithms with these weights. It wins unless one alone "
+           "is clearly as good.\n"
         << "To fit one, give its name to 'logcov fit --scale'; for (raw), add --no-standardize.\n";
     return;
   }
-  std::cout << "method,log_likelihood,standard_error,parameters\n";
+  std::cout << "method,log_likelihood,standard_error,parameters,weight\n";
   for (const ComparisonRow<double>& row : comparison.rows) {
     if (!row.failure.empty()) continue;
     std::cout << csv_field(row.name) << ',' << exact(row.log_likelihood) << ','
-              << exact(row.standard_error) << ',' << row.fit.value().parameter_count() << '\n';
+              << exact(row.standard_error) << ',' << row.fit.value().parameter_count() << ','
+              << exact(row.weight) << '\n';
   }
 }
 
@@ -126,6 +143,8 @@ void run_fit(const Request& request) {
     print_logarithm(result);
   } else if (request.print == "edges" || request.print == "dot") {
     print_edges(result, request.print);
+  } else if (request.print == "loadings") {
+    print_loadings(result);
   } else if (request.print == "weights") {
     print_weights(result);
   } else {

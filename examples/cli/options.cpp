@@ -54,6 +54,8 @@ std::vector<std::string> foreign_settings(const MethodProperties& method) {
   if (!method.uses_penalty) flags.emplace_back("--penalty");
   if (!method.uses_threshold) flags.insert(flags.end(), {"--threshold", "--edges", "--rule"});
   if (!method.uses_ridge) flags.emplace_back("--ridge");
+  if (!method.uses_factors) flags.emplace_back("--factors");
+  if (!method.uses_bandwidth) flags.emplace_back("--bandwidth");
   if (!method.uses_blocks) flags.insert(flags.end(), {"--blocks", "--block-threshold"});
   return flags;
 }
@@ -64,8 +66,19 @@ std::vector<std::string> idle_flags(const MethodProperties& method) {
   if (!method.uses_order) flags.emplace_back("--order");
   if (!method.uses_standardize) flags.emplace_back("--no-standardize");
   if (!method.uses_threshold) flags.emplace_back("--storage");
-  if (!method.uses_threshold || !method.is_log_scale) flags.emplace_back("--no-refit");
+  if (method.uses_penalty || !method.is_log_scale) flags.emplace_back("--no-refit");
   return flags;
+}
+
+/// A log scale with --factors or --bandwidth is a method of its own, if there is such a one.
+std::string method_name_of(const Request& request) {
+  std::string scale =
+      request.scale.empty() ? (request.blocks.empty() ? "ltu" : "bt") : request.scale;
+  const std::string suffix = request.given.contains("--factors")
+                                 ? "-factors"
+                                 : (request.given.contains("--bandwidth") ? "-tapered" : "");
+  const auto is_variant = [&](Method method) { return method_name(method) == scale + suffix; };
+  return std::ranges::any_of(all_methods(), is_variant) ? scale + suffix : scale;
 }
 
 }  // namespace
@@ -80,7 +93,9 @@ EstimateOptions estimate_options(const Request& request, const Table& table,
                           .standardize = request.standardize,
                           .refit = request.refit,
                           .folds = request.folds,
-                          .seed = request.seed};
+                          .seed = request.seed,
+                          .factors = request.factors,
+                          .bandwidth = request.bandwidth};
   options.rule = value_of<ThresholdRule>(request.rule, rule_names);
   if (!request.storage.empty())
     options.storage = request.storage == "dense" ? Storage::dense : Storage::sparse;
@@ -102,8 +117,7 @@ EstimateOptions estimate_options(const Request& request, const Table& table,
 }
 
 Method chosen_method(const Request& request) {
-  const std::string name =
-      request.scale.empty() ? (request.blocks.empty() ? "ltu" : "bt") : request.scale;
+  const std::string name = method_name_of(request);
   std::string known;
   for (const Method method : all_methods()) {
     const MethodProperties properties = method_properties(method);
@@ -123,7 +137,7 @@ Method chosen_method(const Request& request) {
 }
 
 void note_flags_ignored_by(const ComparisonRow<double>& winner, const Request& request) {
-  // A blend has the settings of neither half.
+  // The stack has no settings of its own.
   const MethodProperties properties =
       winner.method ? method_properties(*winner.method) : MethodProperties{};
   std::vector<std::string> flags = foreign_settings(properties);

@@ -62,7 +62,8 @@ Unshrunk infer_directly(const Observations<>& X, const EstimateOptions& fitting,
 }
 
 bool is_shrunk(const AnyFit<>& fit) {
-  return fit.threshold() > 0 || fit.ridge() > 0 || fit.penalty() > 0;
+  return fit.threshold() > 0 || fit.ridge() > 0 || fit.penalty() > 0 ||
+         fit.record().setting.bandwidth > 0;
 }
 
 /// Rows of a fit's values, with the unshrunk estimates beside them if there are any.
@@ -160,12 +161,16 @@ void run_paths(const Request& request) {
         // A wrong name is refused before the work.
         find_variable(table.names, request.from, "--from");
         find_variable(table.names, request.to, "--to");
-        if (!request.print.empty()) return;
+        if (!request.print.empty() || request.given.contains("--factors") ||
+            request.scale.ends_with("-factors"))
+          return;
         unshrunk = infer_directly(X, options, request.standardized_effects || request.ranks);
         if (unshrunk.inference) note_tails(unshrunk.inference->unshrunk().treatment(), table);
       });
   const Index from = find_variable(result.names, request.from, "--from");
   const Index to = find_variable(result.names, request.to, "--to");
+  if (result.fit.model().get_if<FactorModel>())
+    notify("these are effects among what the common factors leave, and they have no intervals");
   const Units units = request.standardized_effects ? Units::standardized : Units::data;
   const bool directed = visit_directed(result.fit, [&](const auto& fit) {
     if (place_in(fit.order(), from) >= place_in(fit.order(), to)) {

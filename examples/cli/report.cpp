@@ -56,12 +56,14 @@ std::string comparison_section(const Result& result) {
   std::string html = element("h2", "Comparison of scales");
   if (!result.comparison)
     return html + element("p", "A comparison needs the data, and this report is of a saved model.");
-  html += element("p",
-                  "Held-out log-likelihood for each row and variable; higher is better. A method "
-                  "that is behind by less than "
-                  "two standard errors is not clearly worse. The winner is first: the ridge or "
-                  "Ledoit–Wolf wins if it is within 1.5 standard errors of the top score.") +
-          html_table(ranking_table(*result.comparison));
+  html +=
+      element(
+          "p",
+          "Held-out log-likelihood for each row and variable; higher is better. A method "
+          "that is behind by less than "
+          "two standard errors is not clearly worse. The winner is first. The stack adds up the "
+          "methods' logarithms with these weights, and wins unless one alone is clearly as good.") +
+      html_table(ranking_table(*result.comparison));
   std::string failures;
   for (const std::string& failure : ranking_failures(*result.comparison))
     failures += element("li", failure);

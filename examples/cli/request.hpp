@@ -42,6 +42,8 @@ struct Request {
   std::optional<double> ridge;
   std::optional<double> penalty;
   std::optional<std::int64_t> edges;
+  std::optional<std::int64_t> factors;  ///< Also empty for "auto", as the next is.
+  std::optional<double> bandwidth;
   std::string rule;
   bool standardize = true;
   bool refit = true;

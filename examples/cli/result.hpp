@@ -23,9 +23,18 @@ struct Result {
   [[nodiscard]] const std::string& name(Index variable) const { return at(names, variable); }
 };
 
-/// Calls visit(typed fit) if the model is one of `Models`. Returns whether it was.
+using FactorModel = WithFactors<AnyModel<>>;
+
+/// Of a `FactorModel`: the fit of what the factors leave.
+inline AnyFit<> without_factors(const AnyFit<>& fit) {
+  return graph_of(fit_cast<FactorModel>(fit).value());
+}
+
+/// Calls visit(typed fit) if the model, apart from any factors, is one of `Models`. Returns whether
+/// it was.
 template <CovarianceModel... Models, class Visit>
 bool visit_as(const AnyFit<>& fit, const Visit& visit) {
+  if (fit.model().get_if<FactorModel>()) return visit_as<Models...>(without_factors(fit), visit);
   const auto attempt = [&visit](const auto& typed) {
     if (typed) visit(*typed);
     return typed.has_value();

@@ -29,6 +29,8 @@ void fields(StoredSetting& setting, const Visit& visit) {
   visit("penalty", setting.penalty);
   visit("block_threshold", setting.block_threshold);
   visit("rule", setting.rule);
+  visit("factors", setting.factors);
+  visit("bandwidth", setting.bandwidth);
 }
 
 template <class Visit>
@@ -107,7 +109,13 @@ void write(OrderedJson& json, T& value) {
     json = OrderedJson::array();
     for (auto& item : value) write(json.emplace_back(), item);
   } else {
-    fields(value, [&json](const char* key, auto& field) { write(json[key], field); });
+    fields(value, [&json](const char* key, auto& field) {
+      if constexpr (std::same_as<decltype(field), StoredExtra&>) {
+        if (field.value != 0) json[key] = field.value;
+      } else {
+        write(json[key], field);
+      }
+    });
   }
 }
 
@@ -138,7 +146,11 @@ void read(const Json& json, const char* name, T& value) {
     fields(value, [&json](const char* key, auto& field) {
       static const Json absent = Json::binary({});
       const auto found = json.find(key);
-      read(found == json.end() ? absent : *found, key, field);
+      if constexpr (std::same_as<decltype(field), StoredExtra&>) {
+        if (found != json.end()) read(*found, key, field.value);
+      } else {
+        read(found == json.end() ? absent : *found, key, field);
+      }
     });
   }
 }
@@ -172,6 +184,7 @@ std::string to_json(const StoredModel& model) {
   OrderedJson json{{"format", "logcov model"}, {"version", model.version}};
   StoredModel copy = model;
   write(json, copy);
+  if (!copy.loadings.empty()) write(json["loadings"], copy.loadings);
   if (!copy.notices.empty()) write(json["notices"], copy.notices);
   if (copy.treatment != StoredRows{}) write(json["treatment"], copy.treatment);
   // One field a line, so that the head of the file can be read.
@@ -206,6 +219,7 @@ StoredModel from_json(std::string_view text) {
   StoredModel model;
   model.version = version;
   read(json, "model", model);
+  if (version >= 2 && json.contains("loadings")) read(json["loadings"], "loadings", model.loadings);
   if (json.contains("notices")) read(json["notices"], "notices", model.notices);
   if (json.contains("treatment")) read(json["treatment"], "treatment", model.treatment);
   return model;

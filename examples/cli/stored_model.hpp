@@ -18,12 +18,19 @@ struct StoredMatrix {
   std::vector<double> values;
 };
 
+/// A number that the file has only if it is not 0.
+struct StoredExtra {
+  double value = 0;
+};
+
 struct StoredSetting {
   double threshold = 0;
   double ridge = 0;
   double penalty = 0;
   double block_threshold = 0;
   std::string rule;
+  StoredExtra factors;
+  StoredExtra bandwidth;
 };
 
 struct StoredPoint {
@@ -76,6 +83,7 @@ struct StoredModel {
   // Version 2.
   double tail_degrees = HUGE_VAL;
   std::vector<StoredScores> normal_scores;
+  std::vector<double> loadings;  ///< The file has this field only if there are some.
 
   std::string kind;
   bool sparse = false;

@@ -12,16 +12,24 @@ namespace {
 using Sparse = Eigen::SparseMatrix<double>;
 
 StoredSetting stored_setting(const Setting& setting) {
-  return {setting.threshold, setting.ridge, setting.penalty, setting.block_threshold,
-          name_of(setting.rule, rule_names)};
+  return {setting.threshold,
+          setting.ridge,
+          setting.penalty,
+          setting.block_threshold,
+          name_of(setting.rule, rule_names),
+          {setting.factors},
+          {setting.bandwidth}};
 }
 
 Setting restored_setting(const StoredSetting& setting) {
   const std::optional<ThresholdRule> rule = value_of<ThresholdRule>(setting.rule, rule_names);
   if (!rule) refuse("there is no rule '", shortened(setting.rule), "'");
-  if (std::min({setting.threshold, setting.ridge, setting.penalty, setting.block_threshold}) < 0)
+  if (std::min({setting.threshold, setting.ridge, setting.penalty, setting.block_threshold,
+                setting.factors.value, setting.bandwidth.value}) < 0)
     refuse("a setting is negative");
-  return {setting.threshold, setting.ridge, setting.penalty, setting.block_threshold, *rule};
+  return {setting.threshold,       setting.ridge, setting.penalty,
+          setting.block_threshold, *rule,         setting.factors.value,
+          setting.bandwidth.value};
 }
 
 StoredNotice stored_notice(const Notice& notice) {
@@ -147,7 +155,7 @@ AnyModel<> restore_entries(const StoredModel& stored, Index p) {
       Sigma_bt<>::from_L({stored.blocks.begin(), stored.blocks.end()}, matrix(0), Storage(inner)));
 }
 
-AnyModel<> restore_model(const StoredModel& stored) {
+AnyModel<> restore_graph(const StoredModel& stored) {
   const Index p = std::ssize(stored.variables);
   if (p == 0) refuse("it has no variables");
   if (std::ssize(std::set(stored.variables.begin(), stored.variables.end())) != p)
@@ -172,11 +180,26 @@ AnyModel<> restore_model(const StoredModel& stored) {
                                          stored.remaining_eigenvalue));
 }
 
+AnyModel<> restore_model(const StoredModel& stored) {
+  AnyModel<> graph = restore_graph(stored);
+  const Index p = graph.dimension();
+  const Index count = std::ssize(stored.loadings) / p;
+  if (std::ssize(stored.loadings) != p * count ||
+      static_cast<double>(count) != stored.setting.factors.value)
+    refuse("its loadings do not match its variables and factors");
+  if (count == 0) return graph;
+  return AnyModel<>(
+      FactorModel(graph, Eigen::Map<const Eigen::MatrixXd>(stored.loadings.data(), p, count)));
+}
+
 }  // namespace
 
 StoredModel store(const Result& result) {
-  const AnyFit<>& fit = result.fit;
+  const FactorModel* const factors = result.fit.model().get_if<FactorModel>();
+  const AnyFit<> fit = factors ? without_factors(result.fit) : result.fit;
   StoredModel stored;
+  if (factors) stored.loadings = to_list(factors->loadings());
+  if (!stored.loadings.empty()) stored.version = 2;
   stored.method = result.method;
   stored.variables = result.names;
   stored.mean = to_list(fit.mean());

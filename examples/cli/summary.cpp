@@ -18,8 +18,45 @@ std::string describe_setting(const Setting& setting) {
   add(name_of(setting.rule, rule_names) + " threshold", setting.threshold);
   add("threshold within blocks", setting.block_threshold);
   add("penalty", setting.penalty);
+  add("factors", setting.factors);
+  add("bandwidth", setting.bandwidth);
   add("ridge", setting.ridge);
   return text;
+}
+
+/// The members of a stack, the heaviest first.
+std::string describe_members(std::vector<ComparisonRow<double>> rows) {
+  std::ranges::stable_sort(rows, std::greater<>(), &ComparisonRow<double>::weight);
+  std::string text;
+  for (const ComparisonRow<double>& row : rows) {
+    if (row.weight >= 0.005)
+      text += concatenate(text.empty() ? "" : ", ", row.name, ' ', fixed(row.weight, 2));
+  }
+  return text.empty() ? "No method has any weight in it: the variables are as good as independent."
+                      : "The weights of the logarithms are: " + text + '.';
+}
+
+/// Each factor's share of the variables' variances, and those that follow it most closely.
+std::string factor_table(const Result& result, const Fit<FactorModel>& fit) {
+  constexpr Index most_named = 4;
+  const Eigen::MatrixXd scaled = fit.scales().cwiseInverse().asDiagonal() * loadings(fit);
+  const bool is_standardized = !fit.scales().isOnes(0);
+  TextTable table{
+      {"factor", is_standardized ? "share of variance" : "mean variance", "largest loadings"}};
+  for (Index k = 0; k < scaled.cols(); ++k) {
+    std::vector<Index> places(result.names.size());
+    std::iota(places.begin(), places.end(), Index{0});
+    std::ranges::stable_sort(places, std::greater<>(),
+                             [&](Index j) { return std::abs(scaled(j, k)); });
+    std::string largest;
+    for (Index m = 0; m < std::min(most_named, scaled.rows()); ++m)
+      largest += concatenate(m > 0 ? ", " : "", shortened(result.name(at(places, m)), 16), ' ',
+                             rounded(scaled(at(places, m), k), 2));
+    table.push_back({std::to_string(k + 1),
+                     rounded(scaled.col(k).squaredNorm() / static_cast<double>(scaled.rows()), 2),
+                     largest});
+  }
+  return aligned(table);
 }
 
 std::string correlation_table(const Result& result) {
@@ -106,6 +143,8 @@ std::vector<std::string> describe(const Result& result) {
                   setting.empty() ? "" : ", with " + setting,
                   fit.tuning_curve().empty() ? "." : ", tuned by cross-validation."),
       concatenate(fit.parameter_count(), " of ", p * (p + 1) / 2, " parameters are free.")};
+  if (result.comparison && result.method.starts_with("stack"))
+    lines.push_back(describe_members(result.comparison->rows));
   for (const std::string& line : describe_rows(fit)) lines.push_back(line);
   visit_directed(fit,
                  [&](const auto&) { lines.push_back(describe_order(result.names, fit.order())); });
@@ -132,22 +171,28 @@ std::vector<std::string> notice_messages(const std::vector<Notice>& notices) {
 }
 
 TextTable ranking_table(const Comparison<double>& comparison) {
-  TextTable table{{"method", "log-likelihood", "behind", "s.e.", "parameters"}};
+  TextTable table{{"method", "log-likelihood", "behind", "s.e.", "parameters", "weight"}};
   for (const ComparisonRow<double>& row : comparison.rows) {
     if (!row.failure.empty()) continue;
     table.push_back({row.name, fixed(row.log_likelihood, 4),
                      fixed(comparison.rows[0].log_likelihood - row.log_likelihood, 4),
                      fixed(row.standard_error, 4),
-                     std::to_string(row.fit.value().parameter_count())});
+                     std::to_string(row.fit.value().parameter_count()),
+                     row.weight > 0 ? fixed(row.weight, 2) : ""});
   }
   return table;
 }
 
 std::vector<std::string> ranking_failures(const Comparison<double>& comparison) {
   std::vector<std::string> failures;
+  std::map<std::string, std::size_t> places;  // methods with the same reason share a line
   for (const ComparisonRow<double>& row : comparison.rows) {
-    if (!row.failure.empty()) failures.push_back(row.name + ": " + row.failure);
+    if (row.failure.empty()) continue;
+    const auto [place, is_new] = places.try_emplace(row.failure, failures.size());
+    if (is_new) failures.emplace_back();
+    failures[place->second] += (is_new ? "" : ", ") + row.name;
   }
+  for (const auto& [reason, place] : places) failures[place] += ": " + reason;
   return failures;
 }
 
@@ -162,6 +207,9 @@ std::string summarize(const Result& result) {
   for (const std::string& line : describe(result)) text += line + '\n';
   if (result.fit.dimension() <= most_shown)
     text += "\nFitted correlations:\n" + correlation_table(result);
+  const std::optional<Fit<FactorModel>> factors = fit_cast<FactorModel>(result.fit);
+  if (factors && factors->model().factor_count() > 0)
+    text += "\nThe common factors, which any edges leave aside:\n" + factor_table(result, *factors);
   if (const auto edges = ranked_edges(result.fit); edges && !edges->empty()) {
     TextTable table;
     for (Index k = 0; k < std::min(most_shown, std::ssize(*edges)); ++k) {

@@ -4,11 +4,13 @@
 
 #include <logcov/basis/basis.hpp>
 #include <logcov/basis/vech.hpp>
+#include <logcov/estimate/basis_fit.hpp>
 #include <logcov/estimate/chain_estimate.hpp>
 #include <logcov/estimate/compare.hpp>
 #include <logcov/estimate/conditional.hpp>
 #include <logcov/estimate/discriminant.hpp>
 #include <logcov/estimate/estimate.hpp>
+#include <logcov/estimate/factors.hpp>
 #include <logcov/estimate/identification.hpp>
 #include <logcov/estimate/incomplete.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
@@ -16,6 +18,7 @@
 #include <logcov/estimate/notional_order.hpp>
 #include <logcov/estimate/penalized.hpp>
 #include <logcov/estimate/stability.hpp>
+#include <logcov/estimate/tapered.hpp>
 #include <logcov/estimate/threshold_path.hpp>
 #include <logcov/infer/difference.hpp>
 #include <logcov/infer/infer.hpp>

@@ -11,7 +11,9 @@ TEST_CASE("a covariance and its sample size give the data's own fit", "[pipeline
                             .penalty = 0.1,
                             .order = RandomStream(1).permutation(16),
                             .blocks = {6, 10},
-                            .tolerance = 1e-10};
+                            .tolerance = 1e-10,
+                            .factors = 1,
+                            .bandwidth = 2};
     for (const Method method : all_methods()) {
       if (method == Method::ledoit_wolf) continue;
       CAPTURE(method_name(method), n);
@@ -58,8 +60,13 @@ TEST_CASE("Ledoit-Wolf's weight for a covariance is its mean over Gaussian rows"
 
 TEST_CASE("the table of methods says which options change each fit", "[pipeline]") {
   const MatrixXd X = chain_data(30, 6, 2) * VectorXd::LinSpaced(6, 1, 3).asDiagonal();
-  const EstimateOptions base{
-      .threshold = 0.15, .ridge = 0.2, .penalty = 0.1, .blocks = {2, 4}, .tolerance = 1e-10};
+  const EstimateOptions base{.threshold = 0.15,
+                             .ridge = 0.2,
+                             .penalty = 0.1,
+                             .blocks = {2, 4},
+                             .tolerance = 1e-10,
+                             .factors = 1,
+                             .bandwidth = 2};
   for (const Method method : all_methods()) {
     CAPTURE(method_name(method));
     const MatrixXd covariance = estimate_with(X, method, base).covariance();
@@ -78,7 +85,9 @@ TEST_CASE("the table of methods says which options change each fit", "[pipeline]
     CHECK(matters([](EstimateOptions& o) { o.standardize = false; }) ==
           properties.uses_standardize);
     CHECK(matters([](EstimateOptions& o) { o.refit = false; }) ==
-          (properties.uses_threshold && properties.is_log_scale));
+          (!properties.uses_penalty && properties.is_log_scale));
+    CHECK(matters([](EstimateOptions& o) { o.factors = 0; }) == properties.uses_factors);
+    CHECK(matters([](EstimateOptions& o) { o.bandwidth = 1; }) == properties.uses_bandwidth);
   }
 }
 

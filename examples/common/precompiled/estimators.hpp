@@ -31,6 +31,17 @@
       const detail::Factorization<double>&, const MatrixX<double>&);                        \
   prefix class detail::SupportLikelihood<double>;                                           \
   prefix class detail::GraphicalLassoPath<double>;                                          \
+  prefix class WithFactors<AnyModel<>>;                                                     \
+  prefix class detail::FactorPath<double>;                                                  \
+  prefix class detail::FactorAnalysisPath<double>;                                          \
+  prefix class detail::BasisLikelihood<double>;                                             \
+  prefix class detail::BandPath<double>;                                                    \
+  prefix class detail::DenseCombination<double>;                                            \
+  prefix class detail::SpectralCombination<double>;                                         \
+  prefix class detail::StackSamples<double>;                                                \
+  prefix detail::Stack<double> detail::stack_of(const detail::StackSamples<double>&,        \
+                                                const std::vector<std::vector<AnyFit<>>>&); \
+  prefix class detail::TaperPath<double>;                                                   \
   prefix class detail::ScatterFit<double>;                                                  \
   prefix detail::Completion<double> detail::complete_rows(                                  \
       const MatrixX<double>&, const detail::RowModel<double>&, const std::vector<Index>&,   \
@@ -76,9 +87,9 @@
   prefix detail::Estimator<double> detail::estimator_of<double>(Method);                           \
   prefix detail::Estimator<double> detail::two_stage_estimator<double>(const ChainGraph&,          \
                                                                        const TwoStageOptions&);    \
-  prefix AnyFit<> detail::estimate_any(const detail::Estimator<double>&,                           \
-                                       const detail::Dataset<double>&, const EstimateOptions&,     \
-                                       const detail::Findings<double>*);                           \
+  prefix AnyFit<> detail::estimate_any(                                                            \
+      const detail::Estimator<double>&, const detail::Dataset<double>&, const EstimateOptions&,    \
+      const detail::Findings<double>*, detail::FoldFits<double>*);                                 \
   prefix detail::Maximum<double> detail::maximize_likelihood(                                      \
       const detail::ScaleRoutines<double>&, const detail::Dataset<double>&,                        \
       const std::vector<Edge>&, EstimateOptions);                                                  \

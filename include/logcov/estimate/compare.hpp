@@ -30,29 +30,30 @@ Comparison<Scalar> compare(const Dataset<Scalar>& data, const EstimateOptions& o
       Contest<Scalar>(data.select(kept), left_out.findings(),
                       options_for_columns(options, data.cols(), kept), wide)
           .run(methods);
-  AnyFit<Scalar> best = left_out.completed(rows.front(), wide);
+  AnyFit<Scalar> best = left_out.completed(rows, wide);
   report(options, 1);
   return {std::move(rows), left_out.duplicates(), std::move(best)};
 }
 
 }  // namespace detail
 
-/// Ranks every scale and baseline by held-out log-likelihood.
+/// Ranks the scales, the baselines and their stack by held-out log-likelihood.
 ///
-/// Each method is tuned, on standardized and on raw data where the columns' units differ. All are
-/// then scored at their tuned settings on the same fresh folds. One more entrant blends the
-/// precisions of the best log scale and the best baseline. The top score wins, unless the ridge
-/// or Ledoit–Wolf is within 1.5 standard errors of it.
+/// Each method is tuned, on standardized and on raw data where the columns' units differ, and
+/// scored on the folds that tuned it. The stack is exp(Σ w_k log Σ_k + b I), with weights w ≥ 0
+/// from the held-out rows; each fold scores it with weights from the others. It wins unless one
+/// method alone is clearly as good.
 ///
-/// Without a list of `methods`, all take part, except `bt` without blocks, the penalized scales
-/// above 100 variables, and for wide data the baselines that need dense matrices.
+/// Above 100 variables, and for wide data, the methods that are slow or far behind are left out,
+/// each with its reason. A list of `methods` is stacked only if it has a log scale and a baseline.
 template <EstimatorInput Data>
 Comparison<typename Data::Scalar> compare_scales(const Data& X, const EstimateOptions& options = {},
                                                  const std::vector<Method>& methods = {}) {
   return detail::compare(detail::dataset_of(X, options), options, methods);
 }
 
-/// The winner of `compare_scales`, fitted to all the data. It need not be a log scale.
+/// The winner of `compare_scales`, fitted to all the data. It is mostly the stack, as a
+/// `MatrixCovariance` or, for wide data, a `SpectralCovariance`.
 template <EstimatorInput Data>
 AnyFit<typename Data::Scalar> estimate_best(const Data& X, const EstimateOptions& options = {}) {
   return compare_scales(X, options).best;

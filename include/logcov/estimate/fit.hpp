@@ -6,6 +6,7 @@
 #include <logcov/estimate/options.hpp>
 #include <logcov/estimate/tails.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
+#include <logcov/support/bindings.hpp>
 #include <logcov/support/distributions.hpp>
 #include <vector>
 
@@ -18,9 +19,19 @@ struct Setting {
   double penalty = 0;
   double block_threshold = 0;
   ThresholdRule rule = ThresholdRule::hard;
+  double factors = 0;
+  double bandwidth = 0;
 
   friend bool operator==(const Setting&, const Setting&) = default;
 };
+
+/// @cond
+template <>
+struct detail::BoundFields<Setting> {
+  static constexpr std::tuple members{&Setting::threshold, &Setting::ridge, &Setting::penalty,
+                                      &Setting::block_threshold, &Setting::rule};
+};
+/// @endcond
 
 /// A setting that tuning tried.
 struct TuningPoint {

@@ -20,6 +20,13 @@ struct Peak {
   double highest_log_likelihood;  ///< Of any maximum found.
   std::vector<double> signature;  ///< Numbers that tell one sample covariance from another.
   const char* obstacle;           ///< Why there is no inference, or null.
+
+  const Peak& require_inference() const {  // NOLINT(modernize-use-nodiscard): also a mere check
+    if (obstacle)
+      fail("the likelihood's errors and tests do not hold for rows that ", obstacle,
+           ": use the estimate alone, or bootstrap_edges");
+    return *this;
+  }
 };
 
 /// The likelihood is that of complete, independent Gaussian rows. Of any others it gives a sound
@@ -42,6 +49,36 @@ struct Maximum {
   Peak peak;
 };
 
+/// `cure` is for a summit that has not converged.
+template <SupportedScalar Scalar>
+Maximum<Scalar> maximum_at(const Summit<Scalar>& summit,
+                           const SupportLikelihood<Scalar>& likelihood, const Dataset<Scalar>& data,
+                           const Moments<Scalar>& moments, const std::string& cure) {
+  std::vector<Notice> notices = screen(data, moments).notices;
+  if (!summit.outcome.converged) notices.push_back(convergence_notice(summit.outcome, cure));
+  const VectorX<Scalar> sums = moments.covariance().rowwise().sum();
+  return {likelihood.model(summit.theta),
+          moments.frame(),
+          {.rows = moments.rows(),
+           .converged = summit.outcome.converged,
+           .iterations = summit.outcome.iterations},
+          std::move(notices),
+          treatment_of(data),
+          {likelihood.free(),
+           likelihood.log_likelihood(summit.loss),
+           likelihood.deviance(summit.loss),
+           moments.size() * likelihood.resolution(),
+           likelihood.log_likelihood(summit.loss),
+           {sums.begin(), sums.end()},
+           inference_obstacle(data.model())}};
+}
+
+template <Parametrization Model>
+Fit<Model> fit_at(const Maximum<typename Model::Scalar>& maximum, std::size_t memory_limit) {
+  return Access::make<Fit<Model>>(Access::make<Model>(maximum.model), maximum.frame, maximum.record,
+                                  maximum.notices, maximum.treatment, memory_limit);
+}
+
 /// In the data's own units, the only ones in which a support means the same in every sample.
 template <SupportedScalar Scalar>
 Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Dataset<Scalar>& data,
@@ -54,31 +91,17 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
   const SupportLikelihood<Scalar> likelihood(scale, moments, support, options);
   const auto [summit, lowest_loss, remote] = SummitSearch<Scalar>(likelihood, options.seed).run();
 
-  std::vector<Notice> notices = screen(data, moments).notices;
-  if (!summit.outcome.converged)
-    notices.push_back(convergence_notice(summit.outcome, "use a smaller support"));
+  Maximum<Scalar> maximum = maximum_at(summit, likelihood, data, moments, "use a smaller support");
+  maximum.peak.highest_log_likelihood = likelihood.log_likelihood(lowest_loss);
   if (remote) {
-    notices.push_back({NoticeKind::local_maximum,
-                       "the likelihood has several maxima, and the highest one found is far from "
-                       "the sample's own coefficients, so standard errors and tests are rough",
-                       "fit again with other seeds to confirm it, or use another scale"});
+    maximum.notices.push_back(
+        {NoticeKind::local_maximum,
+         "the likelihood has several maxima, and the highest one found is far from "
+         "the sample's own coefficients, so standard errors and tests are rough",
+         "fit again with other seeds to confirm it, or use another scale"});
   }
-  const VectorX<Scalar> sums = moments.covariance().rowwise().sum();
   report(options, 1);
-  return {likelihood.model(summit.theta),
-          moments.frame(),
-          {.rows = moments.rows(),
-           .converged = summit.outcome.converged,
-           .iterations = summit.outcome.iterations},
-          std::move(notices),
-          treatment_of(data),
-          {likelihood.free(),
-           likelihood.log_likelihood(summit.loss),
-           likelihood.deviance(summit.loss),
-           moments.size() * likelihood.resolution(),
-           likelihood.log_likelihood(lowest_loss),
-           {sums.begin(), sums.end()},
-           inference_obstacle(data.model())}};
+  return maximum;
 }
 
 }  // namespace detail
@@ -136,18 +159,9 @@ class LikelihoodFit : public Fit<Model> {
                                                    const LikelihoodFit<Other>& larger);
 
   LikelihoodFit(const detail::Maximum<Scalar>& maximum, std::size_t memory_limit)
-      : Fit<Model>(detail::Access::make<Fit<Model>>(detail::Access::make<Model>(maximum.model),
-                                                    maximum.frame, maximum.record, maximum.notices,
-                                                    maximum.treatment, memory_limit)),
-        peak_(maximum.peak) {}
+      : Fit<Model>(detail::fit_at<Model>(maximum, memory_limit)), peak_(maximum.peak) {}
 
-  [[nodiscard]] const detail::Peak& peak() const {
-    if (peak_.obstacle) {
-      detail::fail("the likelihood's errors and tests do not hold for rows that ", peak_.obstacle,
-                   ": use the estimate alone, or bootstrap_edges");
-    }
-    return peak_;
-  }
+  [[nodiscard]] const detail::Peak& peak() const { return peak_.require_inference(); }
 
   detail::Peak peak_;
 };

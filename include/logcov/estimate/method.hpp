@@ -1,10 +1,13 @@
 #pragma once
 
 #include <logcov/estimate/any_model.hpp>
+#include <logcov/estimate/baselines/banded_cholesky.hpp>
+#include <logcov/estimate/baselines/factor_analysis.hpp>
 #include <logcov/estimate/baselines/graphical_lasso.hpp>
 #include <logcov/estimate/baselines/nonlinear_shrinkage.hpp>
 #include <logcov/estimate/baselines/thresholded.hpp>
 #include <logcov/estimate/penalized.hpp>
+#include <logcov/estimate/tapered.hpp>
 #include <string_view>
 
 namespace logcov {
@@ -26,24 +29,37 @@ enum class Method {
   oas,
   nonlinear_shrinkage,
   graphical_lasso,
+  factor_analysis,
+  banded_cholesky,
+  pd_factors,  ///< `estimate_with_factors<Sigma_pd<>>`, and likewise the next four. The model is a
+               ///< `WithFactors<AnyModel<>>`.
+  o_factors,
+  lt_factors,
+  ltu_factors,
+  bt_factors,
+  pd_tapered,  ///< `estimate_tapered<Sigma_pd<>>`, and likewise the next two.
+  lt_tapered,
+  ltu_tapered,
 };
 
 /// What a method is, and which options change its fit.
 struct MethodProperties {
   std::string_view name;
   bool is_log_scale;
-  bool uses_order;   ///< Its edges are arrows along `order`.
+  bool uses_order;   ///< Its arrows or lags are along `order`.
   bool uses_blocks;  ///< `blocks` and `block_threshold`.
   /// `threshold`, `edges`, `rule` and `storage`; on a log scale, `refit` too.
   bool uses_threshold;
   bool uses_ridge;
   bool uses_penalty;
   bool uses_standardize;
+  bool uses_factors;
+  bool uses_bandwidth;
 };
 
 namespace detail {
 
-/// What the table of methods says of each. The first seven make its `MethodProperties`.
+/// What the table of methods says of each. The first nine make its `MethodProperties`.
 namespace trait {
 enum : unsigned {
   log_scale = 1U << 0U,
@@ -53,9 +69,15 @@ enum : unsigned {
   ridge = 1U << 4U,
   penalty = 1U << 5U,
   units = 1U << 6U,
-  dense = 1U << 7U,  ///< Its tuning forms p × p matrices, so wide data's comparison leaves it out.
-  slow = 1U << 8U,   ///< A comparison leaves it out above 100 variables.
-  plain = 1U << 9U,  ///< It has so little to tune that it wins a comparison unless clearly behind.
+  factors = 1U << 7U,
+  bandwidth = 1U << 8U,
+  dense = 1U << 9U,  ///< Its tuning forms p × p matrices, so wide data's comparison leaves it out.
+  slow = 1U << 10U,  ///< A comparison leaves it out above 100 variables.
+  reserve = 1U << 11U,  ///< Above 100 variables, a comparison waits for a sign that it may do well.
+  unlisted = 1U << 12U,  ///< A comparison has it only if it is asked for.
+  stacked = 1U << 13U,   ///< It is a member of the stack, whatever its score.
+  spectral =
+      1U << 14U,  ///< It shrinks the sample's eigenvalues, and so can be stacked on wide data.
 };
 }  // namespace trait
 
@@ -67,12 +89,13 @@ void for_each_method(const Row& row) {
   constexpr unsigned on_entries = trait::threshold | ridge | units;
   constexpr unsigned on_logarithm = on_entries | log_scale;
   constexpr unsigned penalized = penalty | ridge | units;
+  constexpr unsigned tapered = bandwidth | ridge | log_scale | order | dense;
   // clang-format off
-  row(Method::pd, "pd", on_logarithm,
+  row(Method::pd, "pd", on_logarithm | reserve,
       []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_pd<S>>()); });
-  row(Method::o, "o", on_logarithm,
+  row(Method::o, "o", on_logarithm | reserve,
       []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_o<S>>()); });
-  row(Method::lt, "lt", on_logarithm | order,
+  row(Method::lt, "lt", on_logarithm | order | reserve,
       []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_lt<S>>()); });
   row(Method::ltu, "ltu", on_logarithm | order,
       []<class S>(S) { return thresholding_estimator(ScaleTag<Sigma_ltu<S>>()); });
@@ -84,20 +107,40 @@ void for_each_method(const Row& row) {
       []<class S>(S) { return penalized_estimator<Sigma_ltu<S>>(); });
   row(Method::sample_covariance, "sample", 0U,
       []<class S>(S) { return sample_estimator<S>(); });
-  row(Method::ridge_covariance, "ridge", ridge | plain,
+  row(Method::ridge_covariance, "ridge", ridge | stacked | spectral,
       []<class S>(S) { return ridge_estimator<S>(); });
-  row(Method::thresholded_covariance, "thresholded-covariance", on_entries | dense,
+  row(Method::thresholded_covariance, "thresholded-covariance", on_entries | dense | reserve,
       []<class S>(S) { return entry_estimator<S, false>(); });
-  row(Method::thresholded_precision, "thresholded-precision", on_entries | dense,
+  row(Method::thresholded_precision, "thresholded-precision", on_entries | dense | reserve,
       []<class S>(S) { return entry_estimator<S, true>(); });
-  row(Method::ledoit_wolf, "ledoit-wolf", units | plain,
+  row(Method::ledoit_wolf, "ledoit-wolf", units | stacked | spectral,
       []<class S>(S) { return linear_shrinkage_estimator<S, false>(); });
-  row(Method::oas, "oas", units,
+  row(Method::oas, "oas", units | reserve | spectral,
       []<class S>(S) { return linear_shrinkage_estimator<S, true>(); });
-  row(Method::nonlinear_shrinkage, "nonlinear-shrinkage", units,
+  row(Method::nonlinear_shrinkage, "nonlinear-shrinkage", units | stacked | spectral,
       []<class S>(S) { return nonlinear_shrinkage_estimator<S>(); });
-  row(Method::graphical_lasso, "graphical-lasso", penalized | dense,
+  row(Method::graphical_lasso, "graphical-lasso", penalized | dense | stacked,
       []<class S>(S) { return graphical_lasso_estimator<S>(); });
+  row(Method::factor_analysis, "factor-analysis", factors | stacked,
+      []<class S>(S) { return factor_analysis_estimator<S>(); });
+  row(Method::banded_cholesky, "banded-cholesky", bandwidth | ridge | order | dense | stacked,
+      []<class S>(S) { return banded_cholesky_estimator<S>(); });
+  row(Method::pd_factors, "pd-factors", on_logarithm | factors | stacked,
+      []<class S>(S) { return with_factors(thresholding_estimator(ScaleTag<Sigma_pd<S>>())); });
+  row(Method::o_factors, "o-factors", on_logarithm | factors | unlisted,
+      []<class S>(S) { return with_factors(thresholding_estimator(ScaleTag<Sigma_o<S>>())); });
+  row(Method::lt_factors, "lt-factors", on_logarithm | factors | order | unlisted,
+      []<class S>(S) { return with_factors(thresholding_estimator(ScaleTag<Sigma_lt<S>>())); });
+  row(Method::ltu_factors, "ltu-factors", on_logarithm | factors | order | stacked,
+      []<class S>(S) { return with_factors(thresholding_estimator(ScaleTag<Sigma_ltu<S>>())); });
+  row(Method::bt_factors, "bt-factors", on_logarithm | factors | order | blocks | unlisted,
+      []<class S>(S) { return with_factors(thresholding_estimator(ScaleTag<Sigma_bt<S>>())); });
+  row(Method::pd_tapered, "pd-tapered", tapered | units | stacked | reserve,
+      []<class S>(S) { return tapering_estimator(ScaleTag<Sigma_pd<S>>()); });
+  row(Method::lt_tapered, "lt-tapered", tapered | units | unlisted,
+      []<class S>(S) { return tapering_estimator(ScaleTag<Sigma_lt<S>>()); });
+  row(Method::ltu_tapered, "ltu-tapered", tapered | unlisted,
+      []<class S>(S) { return tapering_estimator(ScaleTag<Sigma_ltu<S>>()); });
   // clang-format on
 }
 
@@ -150,7 +193,8 @@ inline MethodProperties method_properties(Method method) {
   namespace trait = detail::trait;
   const auto has = [method](unsigned wanted) { return detail::has_trait(method, wanted); };
   return {method_name(method),   has(trait::log_scale), has(trait::order),   has(trait::blocks),
-          has(trait::threshold), has(trait::ridge),     has(trait::penalty), has(trait::units)};
+          has(trait::threshold), has(trait::ridge),     has(trait::penalty), has(trait::units),
+          has(trait::factors),   has(trait::bandwidth)};
 }
 
 inline bool is_log_scale(Method method) { return method_properties(method).is_log_scale; }

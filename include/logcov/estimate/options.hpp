@@ -89,6 +89,13 @@ struct EstimateOptions {
   /// Called with the fraction done, from 0 to 1, by one thread at a time. It may throw to cancel.
   std::function<void(double)> progress{};
 
+  /// How many common factors `estimate_with_factors` and `factor_analysis` have.
+  std::optional<Index> factors{};
+
+  /// The lag at which `estimate_tapered` halves a coefficient, or the last that `banded_cholesky`
+  /// keeps.
+  std::optional<double> bandwidth{};
+
   /// The paper's estimator: the logarithm of the sample covariance's factor, with every alpha hard
   /// thresholded at `tau`. No scaling, ridge or refit.
   static EstimateOptions plain(double tau) {
@@ -109,6 +116,8 @@ inline void require_valid(const EstimateOptions& options) {
   require_non_negative(options.ridge.value_or(0), "ridge");
   require_non_negative(options.penalty.value_or(0), "penalty");
   require_non_negative(options.edges.value_or(0), "edges");
+  require_non_negative(options.factors.value_or(0), "factors");
+  require_non_negative(options.bandwidth.value_or(0), "bandwidth");
   if (std::isinf(options.ridge.value_or(0))) fail("ridge is infinite: pass a finite number");
   if (std::isinf(options.penalty.value_or(0))) fail("penalty is infinite: pass a finite number");
   if (options.threshold && options.edges)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <logcov/estimate/data/poor_fit.hpp>
 #include <logcov/estimate/observations.hpp>
 #include <logcov/infer/analysis/refit.hpp>
 #include <memory>
@@ -116,8 +117,11 @@ class Inference : public EffectTable {
       own.push_back({NoticeKind::not_converged, "the fit to the selected graph has not converged",
                      "the table does not depend on it; select direct effects for an exact fit"});
     const auto model = detail::Access::make<Model>(refit.model);
-    if (std::optional<Notice> notice =
-            detail::poor_fit_notice<Scalar>(*analysis_, model.covariance().diagonal()))
+    if (std::optional<Notice> notice = detail::poor_fit_notice<Scalar>(
+            analysis_->moments(), analysis_->data().names(), model.covariance().diagonal(), 1.5,
+            "the edges that the graph leaves out matter together",
+            "the table does not depend on it; for a covariance, select more edges or make a tuned "
+            "fit"))
       own.push_back(std::move(*notice));
     const FitRecord record{.rows = analysis_->moments().rows(),
                            .converged = refit.convergence.converged,

@@ -1,46 +1,13 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
-#include <logcov/estimate/comparison/row.hpp>
+#include <logcov/estimate/comparison/line_up.hpp>
+#include <logcov/estimate/comparison/scoreboard.hpp>
 #include <vector>
 
 namespace logcov::detail {
 
-/// Fresh folds, not those that tuned the methods. Serial ones have no seed, so there is one more.
-template <SupportedScalar Scalar>
-std::vector<Split> comparison_splits(const Dataset<Scalar>& data, const EstimateOptions& options) {
-  return make_splits(
-      data, {.folds = options.folds + (data.model().serial ? 1 : 0), .seed = options.seed + 1});
-}
-
-/// The mean of two precisions, in the frame of the first. The log-likelihood is concave in the
-/// precision, so it scores at least the mean of their scores.
-template <SupportedScalar Scalar>
-AnyFit<Scalar> blend(const AnyFit<Scalar>& a, const AnyFit<Scalar>& b) {
-  const MatrixX<Scalar> precision =
-      a.scales().asDiagonal() * (a.precision() + b.precision()) * a.scales().asDiagonal();
-  // The first's notices, and the second's other kinds.
-  std::vector<Notice> notices = a.notices();
-  for (const Notice& notice : b.notices()) {
-    const auto is_alike = [&notice](const Notice& other) { return other.kind == notice.kind; };
-    if (std::none_of(notices.begin(), notices.end(), is_alike)) notices.push_back(notice);
-  }
-  for (Notice& notice : notices) {
-    if (notice.rows.empty() && notice.columns.empty())
-      notice.cause = "in one half of the blend, " + notice.cause;
-  }
-  return {AnyModel<Scalar>(MatrixCovariance<Scalar>::from_precision(
-              MatrixX<Scalar>(gather(precision, a.order(), a.order()) / 2))),
-          a.mean(),
-          a.scales(),
-          a.order(),
-          {.rows = a.record().rows, .converged = a.converged() && b.converged()},
-          std::move(notices),
-          a.treatment()};
-}
-
-/// Tunes some methods, scores them on the same folds, and ranks them.
+/// Tunes some methods, stacks them, scores all on the same folds, and ranks them.
 template <SupportedScalar Scalar>
 class Contest {
  public:
@@ -53,181 +20,203 @@ class Contest {
         findings_(findings),
         options_(options),
         wide_(wide),
-        rows_(data.for_tuning(options)),
-        splits_(comparison_splits(rows_, options)) {
-    for (const Split& split : splits_)
-      deviations_.push_back(Moments<Scalar>(rows_, {}, true, split.training).deviations());
-  }
+        board_(data, options, wide) {}
 
   std::vector<Row> run(const std::vector<Method>& methods) && {
-    const std::vector<Row> rows = line_up(methods);
-    for (const Row& row : rows) {
-      report(options_,
-             static_cast<double>(entrants_.size()) / static_cast<double>(rows.size() + 1));
-      enter(row);
-    }
-    if (!wide_) enter_blend();
-    return ranking();
-  }
-
- private:
-  struct Entrant {
-    Row row;
-    std::vector<double> scores;  ///< Of each held-out row.
-  };
-
-  /// Why a method takes part only if it is asked for, or null.
-  [[nodiscard]] const char* too_slow(Method method) const {
-    if (has_trait(method, trait::slow) && data_.cols() > 100)
-      return "left out above 100 variables, where it takes longer than all the others";
-    if (has_trait(method, trait::dense) && wide_)
-      return "left out for wide data, since tuning it takes dense matrices";
-    return nullptr;
-  }
-
-  [[nodiscard]] std::vector<Row> line_up(const std::vector<Method>& methods) const {
-    const bool units_differ = data_.deviations().maxCoeff() > data_.deviations().minCoeff() * 5 / 4;
-    std::vector<Row> rows;
-    for (const Method method : methods.empty() ? all_methods() : methods) {
-      const std::string name(method_name(method));
-      if (const char* const reason = methods.empty() ? too_slow(method) : nullptr) {
-        rows.push_back({.name = name, .method = method, .failure = reason});
-        continue;
-      }
-      if (has_trait(method, trait::blocks) && options_.blocks.empty()) continue;
-      const bool invariant = !has_trait(method, trait::units);
-      if (options_.standardize || invariant) rows.push_back({name, method, true});
-      if (!invariant && (!options_.standardize || (units_differ && !wide_)))
-        rows.push_back({name + " (raw)", method, false});
-    }
-    return rows;
-  }
-
-  /// A row's method, at its tuned setting, on the training rows of a fold.
-  [[nodiscard]] AnyFit<Scalar> refit(const Row& row, const Split& split) const {
-    const Estimator<Scalar> estimator = estimator_of<Scalar>(row.method.value());
-    const EstimateOptions options = options_for(row, options_);
-    const Setting& setting = row.fit.value().record().setting;
-    Prepared<Scalar> prepared(rows_, options, route_of(estimator, data_, options).wide, &findings_,
-                              split.training);
-    const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge,
-                                keep_above(setting.threshold, options));
-    return fitter.fit(fitter.solve(setting, Effort::final));
-  }
-
-  void score(Entrant& entrant, const std::function<AnyFit<Scalar>(const Split&)>& fit_fold) const {
-    const Index p = data_.cols();
-    // A fold's fit holds up to twenty dense matrices.
-    const ThreadLimit limit(wide_ ? thread_count()
-                                  : tasks_that_fit<Scalar>(p, 0, 20, options_.memory_limit));
-    const std::vector<FoldScore> folds = parallel_map(std::ssize(splits_), [&](Index k) {
-      const AnyFit<Scalar> fit = fit_fold(at(splits_, k));
-      return HeldOutRows<Scalar>(rows_, at(splits_, k).held_out,
-                                 {fit.mean(), fit.scales(), fit.order()}, at(deviations_, k))
-          .score(fit.model());
-    });
-    if (!entrant.row.fit.value().is_positive_definite())
-      fail<NotPositiveDefinite>("its fit to all rows is not positive definite");
-    const HeldOutLoss loss(folds, p);
-    std::vector<double> weights;
-    for (const FoldScore& fold : folds) {
-      for (std::size_t i = 0; i < fold.distances.size(); ++i) {
-        entrant.scores.push_back(-loss.of_row(fold, i));
-        weights.push_back(fold.sizes[i].weight);
-      }
-    }
-    if (!rows_.model().weights.empty())
-      entrant.scores = as_equally_weighted(entrant.scores, weights);
-    entrant.row.log_likelihood = mean_and_error(entrant.scores).first;
-  }
-
-  void enter(const Row& row) {
-    Entrant& entrant = entrants_.emplace_back(Entrant{row, {}});
-    if (!row.failure.empty()) return;
-    try {
-      entrant.row.fit = estimate_any(estimator_of<Scalar>(row.method.value()), data_,
-                                     options_for(row, options_), &findings_);
-      score(entrant, [&](const Split& split) { return refit(entrant.row, split); });
-    } catch (const Error& error) {
-      entrant.row.failure = error.what();
-    }
-  }
-
-  /// The best log scale with the best baseline.
-  void enter_blend() {
-    sort();
-    const auto best = [this](bool log_scale) {
-      return std::find_if(entrants_.begin(), entrants_.end(), [log_scale](const Entrant& entrant) {
-        return entrant.row.failure.empty() && is_log_scale(entrant.row.method.value()) == log_scale;
-      });
-    };
-    if (best(true) == entrants_.end() || best(false) == entrants_.end()) return;
-    const Row a = best(true)->row;
-    const Row b = best(false)->row;
-    Entrant& entrant = entrants_.emplace_back(
-        Entrant{{"blend of " + a.name + " and " + b.name, {}, a.standardized}, {}});
-    try {
-      entrant.row.fit = blend(a.fit.value(), b.fit.value());
-      score(entrant, [&](const Split& split) { return blend(refit(a, split), refit(b, split)); });
-    } catch (const Error& error) {
-      entrant.row.failure = error.what();
-    }
-  }
-
-  /// Scores that differ by rounding alone keep the order of the methods.
-  void sort() {
-    std::stable_sort(entrants_.begin(), entrants_.end(), [](const Entrant& a, const Entrant& b) {
-      return std::round(a.row.log_likelihood * 1e9) > std::round(b.row.log_likelihood * 1e9);
-    });
-  }
-
-  /// The mean of a's lead over b in each row, and its standard error.
-  [[nodiscard]] std::pair<double, double> lead(const Entrant& a, const Entrant& b) const {
-    std::vector<double> differences = a.scores;
-    for (std::size_t k = 0; k < differences.size(); ++k) differences[k] -= b.scores[k];
-    const auto [mean, error] = mean_and_error(differences);
-    return {mean, error * std::sqrt(rows_.model().redundancy)};
-  }
-
-  /// With few rows, the top of many scores is often luck. So plain shrinkage, which has little to
-  /// tune, wins unless it is clearly behind.
-  void favour_shrinkage() {
-    constexpr double clearly = 1.5;  // paired standard errors
-    const auto simple =
-        std::find_if(entrants_.begin(), entrants_.end(), [](const Entrant& entrant) {
-          const Row& row = entrant.row;
-          return row.failure.empty() && row.standardized && row.method &&
-                 has_trait(*row.method, trait::plain);
-        });
-    if (simple == entrants_.end()) return;
-    const auto [behind, error] = lead(entrants_[0], *simple);
-    if (behind <= clearly * error) std::rotate(entrants_.begin(), simple, simple + 1);
-  }
-
-  std::vector<Row> ranking() {
-    sort();
-    favour_shrinkage();
+    for (const Row& row : line_up(data_, options_, methods, wide_)) entrants_.push_back({row});
     if (entrants_.empty())
       fail("there is no method to compare: list at least one, and give blocks for bt");
-    if (!entrants_[0].row.failure.empty())
+    is_listed_ = !methods.empty();
+    enter_all();
+    sort();
+    if (!entrants_[0].is_ranked())
       fail<NumericalError>("every method failed; the first: ", entrants_[0].row.failure);
+    // A list from one family asks which of them is best.
+    const bool is_mixed =
+        std::ranges::any_of(methods, is_log_scale) && !std::ranges::all_of(methods, is_log_scale);
+    std::optional<Entrant<Scalar>> stack = is_listed_ && !is_mixed ? std::nullopt : stacked();
+    if (stack) {
+      const bool wins = stack->is_ranked() && !is_enough(entrants_[0], *stack);
+      entrants_.insert(entrants_.begin() + (wins ? 0 : 1), std::move(*stack));
+      sort(1);
+    }
     std::vector<Row> rows;
-    for (Entrant& entrant : entrants_) {
-      if (entrant.row.failure.empty())
-        entrant.row.standard_error = lead(entrant, entrants_[0]).second;
+    for (Entrant<Scalar>& entrant : entrants_) {
+      if (entrant.is_ranked())
+        entrant.row.standard_error = board_.lead(entrant, entrants_[0]).second;
       rows.push_back(std::move(entrant.row));
     }
     return rows;
+  }
+
+ private:
+  /// So many of the best are stacked, whatever their kind.
+  static constexpr Index best_members = 3;
+
+  void enter_all() {
+    constexpr double near = 0.01;
+    const bool is_choosy = !is_listed_ && data_.cols() > few_variables;
+    const auto waits = [&](const Row& row) {
+      return is_choosy && is_in_reserve(row, options_.standardize);
+    };
+    for (Entrant<Scalar>& entrant : entrants_) {
+      if (!waits(entrant.row)) enter(entrant);
+    }
+    const double baselines = best_score([](Method method) { return !is_log_scale(method); });
+    const bool is_sparse = best_score([](Method method) {
+                             return method == Method::ltu || method == Method::bt;
+                           }) > baselines - near;
+    const bool is_ordered = best_score([](Method method) {
+                              return method == Method::banded_cholesky;
+                            }) > baselines - near;
+    for (Entrant<Scalar>& entrant : entrants_) {
+      if (!waits(entrant.row) || !entrant.is_ranked()) continue;
+      if (!(has_trait(entrant.row.method.value(), trait::bandwidth) ? is_ordered : is_sparse))
+        entrant.row.failure =
+            "left out above 100 variables, since the methods nearest to it are far behind";
+      enter(entrant);
+    }
+  }
+
+  [[nodiscard]] double best_score(bool (*among)(Method)) const {
+    double best = -infinity<double>;
+    for (const Entrant<Scalar>& entrant : entrants_) {
+      if (among(entrant.row.method.value())) best = std::max(best, entrant.row.log_likelihood);
+    }
+    return best;
+  }
+
+  void enter(Entrant<Scalar>& entrant) {
+    report(options_, static_cast<double>(entered_++) / static_cast<double>(entrants_.size() + 2));
+    if (!entrant.is_ranked()) return;
+    try {
+      FoldFits<Scalar> kept;
+      entrant.row.fit = estimate_any(estimator_of<Scalar>(entrant.row.method.value()), data_,
+                                     options_for(entrant.row, options_), &findings_,
+                                     options_.tuning == TuningRule::likelihood ? &kept : nullptr);
+      // A fold's fit holds up to twenty dense matrices.
+      const ThreadLimit limit(
+          wide_ ? thread_count()
+                : tasks_that_fit<Scalar>(data_.cols(), 0, 20, options_.memory_limit));
+      entrant.folds = kept.fits.empty() ? refits(entrant.row) : std::move(kept.fits);
+      board_.score(entrant);
+    } catch (const Error& error) {
+      entrant.row.failure = error.what();
+    }
+    if (!entrant.is_ranked() || !has_room_to_stack() || (wide_ && !is_stacked(entrant.row, wide_)))
+      entrant.folds.clear();
+  }
+
+  /// A row's method, at its tuned setting, on the training rows of each fold.
+  [[nodiscard]] std::vector<AnyFit<Scalar>> refits(const Row& row) const {
+    const Estimator<Scalar> estimator = estimator_of<Scalar>(row.method.value());
+    const EstimateOptions options = options_for(row, options_);
+    const Setting& setting = row.fit.value().record().setting;
+    return parallel_map(std::ssize(board_.splits()), [&](Index k) {
+      Prepared<Scalar> prepared(board_.rows(), options, route_of(estimator, data_, options).wide,
+                                &findings_, at(board_.splits(), k).training);
+      const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge,
+                                  keep_above(setting.threshold, options));
+      return fitter.fit(fitter.solve(setting, Effort::final));
+    });
+  }
+
+  /// Each entrant's fit to each fold is held with its factors and its logarithm.
+  [[nodiscard]] bool has_room_to_stack() const {
+    const Index matrices = 4 * std::ssize(entrants_) * (std::ssize(board_.splits()) + 1);
+    return wide_ ||
+           tasks_that_fit<Scalar>(data_.cols(), 0, matrices / 2, options_.memory_limit) > 1;
+  }
+
+  /// The stack of the sorted entrants, if two can be members. Their weights go to their rows.
+  std::optional<Entrant<Scalar>> stacked() {
+    Entrant<Scalar> stack{{.name = "stack", .method = {}}};
+    if (!has_room_to_stack()) {
+      stack.row.failure =
+          "left out, since its members do not fit in memory: raise the memory limit";
+      return stack;
+    }
+    std::vector<Entrant<Scalar>*> members;
+    for (Entrant<Scalar>& entrant : entrants_) {
+      if (!entrant.folds.empty() &&
+          (is_listed_ || std::ssize(members) < best_members || is_stacked(entrant.row, wide_)))
+        members.push_back(&entrant);
+    }
+    if (members.size() < 2) return {};
+    try {
+      combine(members, stack);
+    } catch (const Error& error) {
+      stack.row.failure = error.what();
+    }
+    return stack;
+  }
+
+  void combine(const std::vector<Entrant<Scalar>*>& members, Entrant<Scalar>& stack) const {
+    const StackSamples<Scalar>& samples = board_.samples();
+    std::vector<std::vector<AnyFit<Scalar>>> fits(to_size(samples.folds() + 1));
+    for (const Entrant<Scalar>* const member : members) {
+      for (Index k = 0; k < samples.folds(); ++k) at(fits, k).push_back(at(member->folds, k));
+      fits.back().push_back(member->row.fit.value());
+    }
+    const Stack<Scalar> found = stack_of(samples, fits);
+    for (Index k = 0; k < samples.folds(); ++k) {
+      const Frame<Scalar>& frame = samples.moments(k).frame();
+      stack.folds.emplace_back(at(found.models, k), frame.mean, frame.scales, frame.order);
+    }
+    // What the best member says of the data holds for the stack. What it says of itself does not.
+    const AnyFit<Scalar>& best = fits.back().front();
+    std::vector<Notice> notices = best.notices();
+    std::erase_if(notices, [this](const Notice& notice) {
+      return notice.kind != NoticeKind::outlier &&
+             std::ranges::count(findings_.notices, notice) == 0;
+    });
+    stack.row.fit =
+        Access::make<AnyFit<Scalar>>(found.models.back(), samples.moments(samples.folds()).frame(),
+                                     FitRecord{.rows = best.record().rows}, std::move(notices),
+                                     best.treatment(), options_.memory_limit);
+    board_.score(stack);
+    for (Index k = 0; k < std::ssize(members); ++k) at(members, k)->row.weight = found.weights(k);
+  }
+
+  /// Whether the best single method is clearly as good as the stack.
+  ///
+  /// The top of many scores is often luck, while the stack's has no such help. So the method must
+  /// also hold nearly all the weight, or be far ahead of the other family: log scales or baselines.
+  [[nodiscard]] bool is_enough(const Entrant<Scalar>& single, const Entrant<Scalar>& stack) const {
+    constexpr double negligible = 0.001;
+    const auto [lead, error] = board_.lead(stack, single);
+    if (single.folds.empty()) return lead + error < 0;  // it could not be a member
+    if (lead + 2 * error > negligible || !board_.samples().is_near_bounds(single.row.fit.value()))
+      return false;
+    double total = 0;
+    for (const Entrant<Scalar>& entrant : entrants_) total += entrant.row.weight;
+    if (single.row.weight >= 0.9 * total) return true;
+    const auto rival = std::ranges::find_if(entrants_, [&single](const Entrant<Scalar>& entrant) {
+      return entrant.is_ranked() &&
+             is_log_scale(entrant.row.method.value()) != is_log_scale(single.row.method.value());
+    });
+    if (rival == entrants_.end()) return false;
+    const auto [margin, its_error] = board_.lead(single, *rival);
+    return margin > 4 * its_error;
+  }
+
+  /// From the `first` on. Scores that differ by rounding alone keep the order of the methods.
+  void sort(Index first = 0) {
+    std::stable_sort(entrants_.begin() + first, entrants_.end(),
+                     [](const Entrant<Scalar>& a, const Entrant<Scalar>& b) {
+                       return std::round(a.row.log_likelihood * 1e9) >
+                              std::round(b.row.log_likelihood * 1e9);
+                     });
   }
 
   const Dataset<Scalar>& data_;
   const Findings<Scalar>& findings_;
   const EstimateOptions& options_;
   bool wide_;
-  Dataset<Scalar> rows_;  ///< What the splits divide.
-  std::vector<Split> splits_;
-  std::vector<VectorX<Scalar>> deviations_;  ///< Of each split's training rows.
-  std::vector<Entrant> entrants_;
+  Scoreboard<Scalar> board_;
+  std::vector<Entrant<Scalar>> entrants_;
+  bool is_listed_ = false;  ///< Whether the caller chose the methods.
+  Index entered_ = 0;
 };
 
 }  // namespace logcov::detail

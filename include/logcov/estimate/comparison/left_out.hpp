@@ -46,17 +46,24 @@ class LeftOut {
   }
 
   /// The winner's fit on all the columns, in the options' order.
-  [[nodiscard]] AnyFit<Scalar> completed(const ComparisonRow<Scalar>& winner, bool wide) const {
+  [[nodiscard]] AnyFit<Scalar> completed(const std::vector<ComparisonRow<Scalar>>& rows,
+                                         bool wide) const {
+    const ComparisonRow<Scalar>& winner = rows.front();
     const AnyFit<Scalar>& fit = winner.fit.value();
     if (relations_.empty()) return fit;
     std::vector<Notice> notices = notices_;
     std::erase_if(notices,
                   [](const Notice& notice) { return notice.kind != NoticeKind::linear_relation; });
     notices.insert(notices.end(), fit.notices().begin(), fit.notices().end());
-    return wide ? refitted(winner, notices) : extended(fit, notices);
+    return wide ? refitted(winner.method ? winner : heaviest(rows), notices)
+                : extended(fit, notices);
   }
 
  private:
+  static const ComparisonRow<Scalar>& heaviest(const std::vector<ComparisonRow<Scalar>>& rows) {
+    return *std::ranges::max_element(rows, {}, &ComparisonRow<Scalar>::weight);
+  }
+
   [[nodiscard]] AnyFit<Scalar> extended(const AnyFit<Scalar>& fit,
                                         const std::vector<Notice>& notices) const {
     const Moments<Scalar> whole(data_, {.order = options_.order}, true);

@@ -9,9 +9,9 @@ namespace logcov {
 /// How one estimator did in `compare_scales`.
 template <SupportedScalar Scalar>
 struct ComparisonRow {
-  /// The method's, with "(raw)" if not standardized; or "blend of A and B".
+  /// The method's, with "(raw)" if not standardized; or "stack".
   std::string name;
-  std::optional<Method> method;  ///< Empty for the blend.
+  std::optional<Method> method;  ///< Empty for the stack.
   bool standardized = true;
   /// Mean held-out log-likelihood for each row and variable, with a Student-t tail for the few rows
   /// that lie far out: −∞ if the estimator failed.
@@ -20,7 +20,18 @@ struct ComparisonRow {
   /// To all rows, without the columns that were left out. It has the parameter count.
   std::optional<AnyFit<Scalar>> fit{};
   std::string failure{};  ///< Why there is no score, if there is none.
+  double weight = 0;      ///< Of its logarithm in the stack.
 };
+
+/// @cond
+template <SupportedScalar Scalar>
+struct detail::BoundFields<ComparisonRow<Scalar>> {
+  using Row = ComparisonRow<Scalar>;
+  static constexpr std::tuple members{
+      &Row::name,           &Row::method, &Row::standardized, &Row::log_likelihood,
+      &Row::standard_error, &Row::fit,    &Row::failure};
+};
+/// @endcond
 
 namespace detail {
 

@@ -49,6 +49,19 @@ class Moments {
     return std::move(*this);
   }
 
+  /// The moments of the same rows in the same frame, if S were columns · columnsᵀ.
+  [[nodiscard]] Moments with_root(Matrix columns) const {
+    Moments other = *this;
+    other.variances_ = columns.rowwise().squaredNorm();
+    if (is_wide()) {
+      other.variances_ += root_.extra;
+      other.root_.columns = std::move(columns);
+    } else {
+      other.covariance_ = gram(columns);
+    }
+    return other;
+  }
+
   /// How many rows were used, which bounds the rank.
   [[nodiscard]] Index rows() const { return rows_; }
 

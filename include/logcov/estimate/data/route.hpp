@@ -44,6 +44,14 @@ Route dense_route(Index p, Index shared, Index each, std::size_t limit, std::str
   return {false, tasks_that_fit<Scalar>(p, shared, each, limit)};
 }
 
+/// The route of an estimator that has no wide form.
+template <SupportedScalar Scalar>
+Route only_dense_route(const Workload& work, const EstimateOptions& options) {
+  return dense_route<Scalar>(work.variables,
+                             work.tunes ? 3 * std::min(options.folds, work.rows) : 0, 10,
+                             options.memory_limit, "use estimate");
+}
+
 /// The route of a thresholding estimator. `obstacle` says why the wide one is closed, if it is.
 template <SupportedScalar Scalar>
 Route thresholding_route(const char* obstacle, const Workload& work,

@@ -36,7 +36,7 @@ Tuning tune_on_free_columns(const Estimator<Scalar>& estimator, const Dataset<Sc
   if (!sets_columns_aside(estimator, options)) bounds.most = 0.1;
   const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
   Tuning tuning = Search<Scalar>(estimator, free, moments, options, bounds).run();
-  if (!is_axis_open(estimator, options)) return tuning;
+  if (!is_axis_open(estimator, options) || is_count(estimator.axis)) return tuning;
   const auto lift = [&estimator](Setting& setting) {
     setting.*estimator.axis = std::max(setting.*estimator.axis, next_to_zero);
   };
@@ -54,7 +54,7 @@ bool has_inner_ridge(const Dataset<Scalar>& data) {
 /// The setting that the options fix, with the rest tuned.
 template <SupportedScalar Scalar>
 Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
-            const Prepared<Scalar>& prepared) {
+            const Prepared<Scalar>& prepared, FoldFits<Scalar>* kept = nullptr) {
   const auto& [moments, options] = prepared.whole;
   if (!has_open_setting(estimator, options)) {
     const Index free_count = data.cols() - std::ssize(prepared.findings.relations);
@@ -64,7 +64,7 @@ Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
   // A ridge of 0 would ask for other moments, without the ridge inside them.
   const double least = has_inner_ridge(data) ? 1e-8 : 0;
   return Search<Scalar>(estimator, data, moments, options,
-                        {.least = prepared.free ? least_ridge : least})
+                        {.least = prepared.free ? least_ridge : least}, kept)
       .run();
 }
 
@@ -84,14 +84,16 @@ Setting final_setting(const Fitter<Scalar>& fitter, const Setting& tuned) {
 
 /// The one way through every estimator: data, moments, screening, tuning, the model at the chosen
 /// setting, and the fit with its notices. The data are not screened if their findings are `known`.
+/// If tuning has made the folds' fits at the chosen setting, they can be `kept`.
 template <SupportedScalar Scalar>
 AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
-                            const EstimateOptions& options,
-                            const Findings<Scalar>* known = nullptr) {
+                            const EstimateOptions& options, const Findings<Scalar>* known = nullptr,
+                            FoldFits<Scalar>* kept = nullptr) {
   const Route route = route_of(estimator, data, options);
   const ThreadLimit limit(route.tasks);
   Prepared<Scalar> prepared(data, options, route.wide, known);
-  Tuning tuning = tune(estimator, data, prepared);
+  Tuning tuning = tune(estimator, data, prepared, kept);
+  if (kept && kept->point.setting != tuning.setting) kept->fits.clear();
 
   std::vector<Notice>& notices = tuning.notices;
   const auto add = [&notices](std::optional<Notice> notice) {

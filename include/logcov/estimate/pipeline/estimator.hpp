@@ -33,6 +33,9 @@ inline Notice convergence_notice(const Convergence& convergence, const std::stri
 /// One of the numbers in a `Setting`.
 using Axis = double Setting::*;
 
+/// Whether the models along an axis grow richer with its number, and not simpler.
+inline bool is_count(Axis axis) { return axis == &Setting::factors || axis == &Setting::bandwidth; }
+
 /// A model of some moments' variables.
 template <SupportedScalar Scalar>
 struct Solution {
@@ -43,7 +46,7 @@ struct Solution {
 
 /// Where a threshold or a penalty matters.
 struct Range {
-  double top = 0;      ///< From here on, the graph is empty.
+  double top = 0;      ///< From here on, the graph is empty. Of a count, the most that is tried.
   double typical = 0;  ///< This threshold keeps half of the edges.
   double floor = 0;    ///< The path holds nothing below this.
 };
@@ -93,6 +96,10 @@ enum class BlockUse {
   tuned,   ///< The same at first. Then that within blocks is tuned by itself.
 };
 
+template <SupportedScalar Scalar>
+using Extend = std::function<AnyModel<Scalar>(const AnyModel<Scalar>&, const Extension<Scalar>&,
+                                              const EstimateOptions&)>;
+
 /// All that is particular to one estimator. `estimate_any` does the rest.
 template <SupportedScalar Scalar>
 struct Estimator {
@@ -107,8 +114,7 @@ struct Estimator {
 
   /// A model of the free columns, as one of all the columns. If it is null, the estimator
   /// is always tuned and fitted on all of them.
-  AnyModel<Scalar> (*extend)(const AnyModel<Scalar>&, const Extension<Scalar>&,
-                             const EstimateOptions&) = nullptr;
+  Extend<Scalar> extend = nullptr;
 };
 
 /// Whether the options leave the number along the estimator's axis to be tuned.
@@ -116,6 +122,8 @@ template <SupportedScalar Scalar>
 bool is_axis_open(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
   if (estimator.axis == &Setting::threshold) return !options.threshold && !options.edges;
   if (estimator.axis == &Setting::penalty) return !options.penalty;
+  if (estimator.axis == &Setting::factors) return !options.factors;
+  if (estimator.axis == &Setting::bandwidth) return !options.bandwidth;
   return estimator.axis == &Setting::ridge && !options.ridge;
 }
 
@@ -141,6 +149,9 @@ Setting given_setting(const Estimator<Scalar>& estimator, const EstimateOptions&
     setting.rule = options.rule.value_or(ThresholdRule::hard);
   }
   if (estimator.axis == &Setting::penalty) setting.penalty = options.penalty.value_or(0);
+  if (estimator.axis == &Setting::factors)
+    setting.factors = static_cast<double>(options.factors.value_or(0));
+  if (estimator.axis == &Setting::bandwidth) setting.bandwidth = options.bandwidth.value_or(0);
   if (estimator.ridge == RidgeUse::needed)
     setting.ridge = default_ridge(n, p, RowsUsed::some, collinear);
   if (estimator.ridge != RidgeUse::none) setting.ridge = options.ridge.value_or(setting.ridge);

@@ -95,6 +95,24 @@ class Extension {
     return whole;
   }
 
+  /// The whole's loadings on some factors, from the part's.
+  [[nodiscard]] Matrix loadings(const Matrix& of_part) const {
+    Matrix whole = Matrix::Zero(deviations_.size(), of_part.cols());
+    scatter<Scalar>(whole, places_, index_range(whole.cols()), factors_.asDiagonal() * of_part);
+    for (const auto& [k, slopes, residual] : added_) {
+      for (Index factor = 0; factor < whole.cols(); ++factor)
+        whole(k, factor) = slopes.dot(whole.col(factor));
+    }
+    return whole;
+  }
+
+  /// The same for what factors leave, which need not have the sample's variances.
+  [[nodiscard]] Extension beside_factors() const {
+    Extension other = *this;
+    other.chance_ = infinity<Scalar>;
+    return other;
+  }
+
   [[nodiscard]] Matrix precision(const Matrix& of_part, const Matrix& covariance_of_part) const {
     Matrix covariance = embedded(covariance_of_part, factors_);
     const std::vector<Target> targets = match_variances(covariance);

@@ -23,14 +23,14 @@ VectorX<Scalar> scoring_step(MatrixX<Scalar> information, const VectorX<Scalar>&
   fail_overflow("the information");
 }
 
-/// Maximizes the likelihood of S over the `free` places of θ, on the scale of `model`.
+/// Maximizes the likelihood of S over the `free` directions of θ, on the scale of `model`.
 ///
-/// A step costs as much as two gradients for each free place, but neither units nor collinearity
+/// A step costs as much as two gradients for each direction, but neither units nor collinearity
 /// slow it down. It has converged when the step, in standard errors of one row, is within the
 /// tolerance, or is tiny and rounding allows no more.
 template <SupportedScalar Scalar>
 Convergence fisher_scoring(const Factorization<Scalar>& model, const MatrixX<Scalar>& S,
-                           const std::vector<Index>& free, VectorX<Scalar>& theta,
+                           const Subspace<Scalar>& free, VectorX<Scalar>& theta,
                            const Limits& limits) {
   constexpr int most_halvings = 30;
   const PenalizedProblem<Scalar> problem = likelihood_problem(model, S);
@@ -44,7 +44,7 @@ Convergence fisher_scoring(const Factorization<Scalar>& model, const MatrixX<Sca
   VectorX<Scalar> gradient;
   Scalar loss = problem.smooth(theta, gradient);
   for (Index iteration = 0;; ++iteration) {
-    const VectorX<Scalar> slope = gather<Scalar>(gradient, free, {0});
+    const VectorX<Scalar> slope = free.products(gradient);
     VectorX<Scalar> step = scoring_step(
         expected_information(at_parameters<Scalar>(model, theta, "theta"), free), slope);
     const auto length = static_cast<double>(std::sqrt(std::abs(step.dot(slope))));
@@ -53,8 +53,7 @@ Convergence fisher_scoring(const Factorization<Scalar>& model, const MatrixX<Sca
     for (int halvings = 0;; ++halvings, step /= 2) {
       if (halvings == most_halvings)
         return {length <= std::pow(static_cast<double>(epsilon<Scalar>), 0.25), iteration};
-      VectorX<Scalar> next = theta;
-      for (Index k = 0; k < step.size(); ++k) next(at(free, k)) -= step(k);
+      VectorX<Scalar> next = theta - free.expand(step);
       const Scalar next_loss = loss_at(next, gradient);
       if (!(next_loss < loss)) continue;
       theta = std::move(next);

@@ -81,7 +81,10 @@ class SupportLikelihood {
   [[nodiscard]] Index degrees_of_freedom() const { return mask_.size() - std::ssize(free_); }
   [[nodiscard]] bool rotates() const { return full_.outer().structure() == Structure::skew; }
 
-  /// θ of the sample covariance, or of a ridged one if that is singular, with its zeros set.
+  /// The sample covariance, or a ridged one if that is singular.
+  [[nodiscard]] const Factorization<Scalar>& pilot() const { return full_; }
+
+  /// Its θ, with the zeros set.
   [[nodiscard]] Vector from_pilot() const { return parameters_of(full_).cwiseProduct(mask_); }
 
   /// θ of the sample variances alone.
@@ -136,11 +139,17 @@ class SupportLikelihood {
 
   /// Goes on by Fisher scoring. In awkward units, quasi-Newton steps stall far from the top.
   [[nodiscard]] Summit<Scalar> refine(const Summit<Scalar>& reached) const {
-    if (!can_refine() || std::isinf(reached.loss)) return reached;
+    return can_refine() ? refine(reached, {mask_.size(), free_}) : reached;
+  }
+
+  /// The same along other directions than the support's, however long it takes.
+  [[nodiscard]] Summit<Scalar> refine(const Summit<Scalar>& reached,
+                                      const Subspace<Scalar>& directions) const {
+    if (std::isinf(reached.loss)) return reached;
     try {
       Vector theta = reached.theta;
       Convergence outcome =
-          fisher_scoring(full_, S_, free_, theta,
+          fisher_scoring(full_, S_, directions, theta,
                          {limits_.tolerance, limits_.max_iterations - reached.outcome.iterations});
       outcome.iterations += reached.outcome.iterations;
       return summit_at(theta, outcome);

@@ -56,6 +56,19 @@ class CrossValidation {
     return all;
   }
 
+  /// Each fold's fit at a setting, or none if one fails.
+  [[nodiscard]] std::vector<AnyFit<Scalar>> fits(const Paths& paths, const Setting& setting,
+                                                 const Settle& settle) const try {
+    return parallel_map(std::ssize(folds_), [&](Index k) {
+      Path<Scalar>& path = *at(paths, k);
+      const Frame<Scalar>& frame = at(folds_, k).training().frame();
+      return AnyFit<Scalar>(path.at(settle(path, setting), Effort::ranking).model, frame.mean,
+                            frame.scales, frame.order);
+    });
+  } catch (const Error&) {
+    return {};
+  }
+
  private:
   /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.
   [[nodiscard]] std::unique_ptr<Path<Scalar>> path_of(const Moments<Scalar>& moments,

@@ -61,6 +61,15 @@ inline Line penalty_line(double top, double spread, const Setting& base) {
           .levels_from = 14 + delay};
 }
 
+/// Whole numbers from 0 to `top`, each about 1.4 times the last.
+inline Line count_line(Axis axis, double top, const Setting& base) {
+  std::vector<double> counts{0};
+  while (counts.back() < top)
+    counts.push_back(std::min(std::max(counts.back() + 1, std::round(1.4 * counts.back())), top));
+  return {
+      .axis = axis, .settings = settings_along(axis, counts, base), .reach = 3, .patient = true};
+}
+
 /// The least and the most that a tuned ridge may be.
 struct RidgeBounds {
   double least = 0;

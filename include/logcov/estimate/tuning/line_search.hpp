@@ -26,7 +26,7 @@ inline Index best_place(const std::vector<TuningPoint>& points, double slack) {
   return place;
 }
 
-/// Settings that differ in one number, which falls, and how to search among them.
+/// Settings that differ in one number, from the simplest model on, and how to search among them.
 struct Line {
   Axis axis;
   std::vector<Setting> settings;
@@ -85,9 +85,10 @@ class LineSearch {
   }
 
   /// Whether the best place is an end beyond which there are more settings, and the loss was still
-  /// falling there. An empty graph and a value of 0 are true ends.
+  /// falling there. An empty graph, a value of 0 and the largest count are true ends.
   [[nodiscard]] bool is_cut_short() const {
     const Index place = best();
+    if (is_count(axis())) return false;
     if (place == 0) return axis() == &Setting::ridge && falls(1, 0, level);
     Index last = size() - 1;
     if (value(last) == 0 && is_tried(last) && std::isinf(point(last).loss)) --last;

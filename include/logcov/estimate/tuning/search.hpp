@@ -23,6 +23,14 @@ struct Tuning {
   std::vector<double> leading_squares{};  ///< Of all the folds.
 };
 
+/// The fits to each fold's training rows at one setting, for a caller who would otherwise make them
+/// again.
+template <SupportedScalar Scalar>
+struct FoldFits {
+  TuningPoint point{.setting = {}, .loss = infinity<double>};
+  std::vector<AnyFit<Scalar>> fits{};
+};
+
 /// Tunes whatever the options leave open, for any estimator.
 ///
 /// A *scan* searches along the estimator's axis at one ridge. It costs one path for each fold,
@@ -31,13 +39,17 @@ struct Tuning {
 template <SupportedScalar Scalar>
 class Search {
  public:
-  /// `whole` holds the moments of all of `data`.
+  /// `whole` holds the moments of all of `data`. If there is a place for `kept` fits, it gets those
+  /// of the
+  /// least loss along the axis.
   Search(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
-         const Moments<Scalar>& whole, const EstimateOptions& options, RidgeBounds bounds)
+         const Moments<Scalar>& whole, const EstimateOptions& options, RidgeBounds bounds,
+         FoldFits<Scalar>* kept = nullptr)
       : estimator_(estimator),
         whole_(whole),
         options_(options),
         bounds_(bounds),
+        kept_(kept),
         is_serial_(data.model().redundancy > 1),
         validation_(estimator, data, options, whole.is_wide()) {}
 
@@ -119,8 +131,8 @@ class Search {
     });
     const Axis axis = estimator_.axis;
     for (const Trial& trial : trials_) {
-      if (trial.setting.ridge != best->setting.ridge ||
-          trial.setting.*axis <= tuning_.setting.*axis)
+      const double step = trial.setting.*axis - tuning_.setting.*axis;
+      if (trial.setting.ridge != best->setting.ridge || (is_count(axis) ? step >= 0 : step <= 0))
         continue;
       std::vector<double> excess = trial.losses;
       for (std::size_t k = 0; k < excess.size(); ++k) excess[k] -= best->losses[k];
@@ -155,7 +167,7 @@ class Search {
       std::vector<Index> first = every_place(line);
       if (!neighbour.empty()) {
         first = places_around(line, neighbour[searches.size()].best());
-      } else if (line.axis == &Setting::penalty) {
+      } else if (line.axis == &Setting::penalty || is_count(line.axis)) {
         first = {0};
       } else if (line.axis == &Setting::threshold && is_ridge_open(estimator_, options_)) {
         first = every_place(line, 2);
@@ -163,13 +175,21 @@ class Search {
       searches.emplace_back(std::move(line), std::move(first), loss_slack<Scalar>);
     }
     complete(searches, paths, settle);
+    if (kept_) keep_best(points_of(searches), paths, settle);
     return searches;
+  }
+
+  void keep_best(const std::vector<TuningPoint>& points, const Paths& paths, const Settle& settle) {
+    if (!(least_loss(points) < kept_->point.loss)) return;
+    const TuningPoint best = at(points, best_place(points, loss_slack<Scalar>));
+    *kept_ = {best, validation_.fits(paths, best.setting, settle)};
   }
 
   [[nodiscard]] std::vector<Line> lines_through(Setting base, const Paths& paths) const {
     const Axis axis = estimator_.axis;
     if (!is_axis_open(estimator_, options_)) return {{axis, {base}}};
     if (axis == &Setting::ridge) return {fine_ridges(bounds_, base)};
+    if (is_count(axis)) return {count_line(axis, paths.front()->range(axis).top, base)};
     if (axis == &Setting::penalty) {
       const double top = estimator_.path({whole_, base.ridge, {}}, options_)->range(axis).top;
       const auto spread =
@@ -265,6 +285,7 @@ class Search {
   const Moments<Scalar>& whole_;
   const EstimateOptions& options_;
   RidgeBounds bounds_;
+  FoldFits<Scalar>* kept_;
   bool is_serial_;
   CrossValidation<Scalar> validation_;
   std::vector<Trial> trials_;

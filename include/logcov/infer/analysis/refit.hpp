@@ -74,26 +74,4 @@ Refit<Scalar> refit_on(const Analysis<Scalar>& analysis, const ScaleRoutines<Sca
               .fresh()};
 }
 
-/// A notice if one of a fit's `variances` is over 1.5 times the sample's, or under two thirds of
-/// it.
-template <SupportedScalar Scalar>
-std::optional<Notice> poor_fit_notice(const Analysis<Scalar>& analysis,
-                                      const VectorX<Scalar>& variances) {
-  const VectorX<Scalar> ratios = variances.cwiseQuotient(analysis.moments().variances());
-  Index worst = 0;
-  if (static_cast<double>(ratios.cwiseMax(ratios.cwiseInverse()).maxCoeff(&worst)) <= 1.5)
-    return {};
-  const std::vector<Index> column{analysis.moments().source(worst)};
-  const auto ratio = static_cast<double>(ratios(worst));
-  return Notice{
-      NoticeKind::poor_fit,
-      concatenate("the fit to the graph gives ", analysis.data().names().of_columns(column), ' ',
-                  briefly(ratio),
-                  " times its sample variance, so the edges that were left out matter together"),
-      "the table does not depend on it; for a covariance, select more edges or make a tuned fit",
-      {},
-      column,
-      {ratio}};
-}
-
 }  // namespace logcov::detail

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/support/types.hpp>
+
+// Which sample eigenvalues are common factors. `values` are the largest ones, largest first.
+
+namespace logcov::detail {
+
+/// The shape of a sample: p variables, and p / (n − 1).
+struct Aspect {
+  Index variables;
+  double ratio;
+
+  /// The largest eigenvalue of pure noise with unit variance (Marchenko and Pastur 1967).
+  [[nodiscard]] double edge() const { return std::pow(1 + std::sqrt(ratio), 2); }
+};
+
+/// The mean of the eigenvalues after the first `count`, which are positive to within rounding.
+inline double level_after(const Eigen::VectorXd& values, Index count, double trace,
+                          const Aspect& aspect) {
+  return std::max(trace - values.head(count).sum(), 1e-12 * trace) /
+         static_cast<double>(aspect.variables - count);
+}
+
+/// How many components of a correlation matrix so dominate that a graph would only echo them: up
+/// to the last that is far above the noise and twice the next. Otherwise the first, if it stands
+/// out.
+inline Index dominant_count(const Eigen::VectorXd& values, const Aspect& aspect) {
+  Index count = values.size() > 1 && values(0) > 1.5 * aspect.edge() ? 1 : 0;
+  for (Index k = 1; k + 1 < values.size(); ++k) {
+    if (values(k) > 2 * aspect.edge() && values(k) > 2 * values(k + 1)) count = k + 1;
+  }
+  return count;
+}
+
+/// For each sample eigenvalue of whitened rows, how far the true variance along its vector
+/// exceeds 1.
+///
+/// The sample overstates a spike θ, and its vector meets the true one at a squared cosine below 1
+/// (Baik and Silverstein 2006, Paul 2007). A value within the noise's range keeps a tenth of its
+/// excess, or nothing unless `keeps_all`.
+inline Eigen::VectorXd spike_excesses(const Eigen::VectorXd& values, double trace,
+                                      const Aspect& aspect, bool keeps_all) {
+  Index count = 0;
+  double level = level_after(values, count, trace, aspect);
+  while (count < values.size() && values(count) > level * aspect.edge())
+    level = level_after(values, ++count, trace, aspect);
+
+  const double c = aspect.ratio;
+  Eigen::VectorXd excesses = ((values.array() - 1) / 10).max(0.0);
+  if (!keeps_all) excesses.tail(values.size() - count).setZero();
+  for (Index k = 0; k < count; ++k) {
+    const double seen = values(k) / level;
+    const double spike =
+        (seen + 1 - c + std::sqrt(std::max(std::pow(seen + 1 - c, 2) - 4 * seen, 0.0))) / 2;
+    const double cosine = (1 - c / std::pow(spike - 1, 2)) / (1 + c / (spike - 1));
+    excesses(k) = std::max(excesses(k), level * (1 + cosine * (spike - 1)) - 1);
+  }
+  return excesses;
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,94 @@
+#pragma once
+
+#include <logcov/estimate/solvers/support_likelihood.hpp>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The Gaussian likelihood of some moments, where L is a combination of given matrices. Any d or D
+/// is free, and its directions come first.
+template <SupportedScalar Scalar>
+class BasisLikelihood {
+ public:
+  using Matrix = MatrixX<Scalar>;
+  using Vector = VectorX<Scalar>;
+
+  BasisLikelihood(const ScaleRoutines<Scalar>& scale, const Moments<Scalar>& moments,
+                  const std::vector<Matrix>& matrices, const EstimateOptions& options)
+      : likelihood_(scale, moments, {}, options),
+        count_(std::ssize(matrices)),
+        directions_(directions_of(likelihood_.pilot(), matrices)) {
+    Matrix overlaps(directions_.size(), directions_.size());
+    for (Index k = 0; k < overlaps.cols(); ++k)
+      overlaps.col(k) = directions_.products(directions_.expand(Vector::Unit(overlaps.rows(), k)));
+    auto [factor, failed] = try_cholesky(overlaps);
+    for (Index k = 0; failed < 0 && k < overlaps.rows(); ++k) {
+      if (factor(k, k) * factor(k, k) <= 1000 * epsilon<Scalar> * overlaps(k, k)) failed = k;
+    }
+    if (failed >= 0)
+      fail("matrix ", failed + count_ - overlaps.rows(),
+           " of the basis is 0 or a combination of the earlier ones: leave it out");
+    projector_ = column_gram(lower_inverse(factor), true);
+  }
+
+  [[nodiscard]] const SupportLikelihood<Scalar>& likelihood() const { return likelihood_; }
+  [[nodiscard]] Index free_count() const { return directions_.size(); }
+
+  /// The higher of the maxima that are reached from the sample's logarithm and from its variances
+  /// alone.
+  [[nodiscard]] Summit<Scalar> maximum() const {
+    Summit<Scalar> best;
+    for (const Vector& start : {parameters_of(likelihood_.pilot()), likelihood_.without_edges()}) {
+      try {
+        const Summit<Scalar> summit = likelihood_.refine(
+            likelihood_.summit_at(directions_.expand(projected(start)), {.converged = false}),
+            directions_);
+        if (summit.loss < best.loss) best = summit;
+      } catch (const NumericalError&) {
+        continue;  // the other start may do
+      }
+    }
+    if (std::isinf(best.loss)) fail_overflow("the likelihood on this basis");
+    return best;
+  }
+
+  /// Of the matrices, at a θ that they span.
+  [[nodiscard]] Vector coefficients(const Vector& theta) const {
+    return projected(theta).tail(count_);
+  }
+
+  /// Their covariance in n rows, or an empty matrix if they are not identified there.
+  [[nodiscard]] Matrix covariance(const Vector& theta, double n) const {
+    const auto [factor, failed] =
+        try_cholesky(expected_information(likelihood_.model(theta), directions_));
+    if (failed >= 0) return {};
+    return column_gram(lower_inverse(factor), true).bottomRightCorner(count_, count_) /
+           static_cast<Scalar>(n);
+  }
+
+ private:
+  static Subspace<Scalar> directions_of(const Factorization<Scalar>& model,
+                                        const std::vector<Matrix>& matrices) {
+    if (matrices.empty()) fail("the basis is empty: give at least one matrix");
+    const Basis& space = model.alpha().basis();
+    const Index length = model.dimension() * (model.dimension() + 1) / 2;
+    std::vector<Index> others = index_range(length);
+    others.erase(others.begin(), others.begin() + space.dimension());
+    Subspace<Scalar> directions(length, others);
+    for (std::size_t k = 0; k < matrices.size(); ++k)
+      directions.add(space.coordinates(matrices[k], concatenate("matrix ", k, " of the basis")));
+    return directions;
+  }
+
+  /// The coefficients of the directions that come nearest to θ.
+  [[nodiscard]] Vector projected(const Vector& theta) const {
+    return product<Scalar>(projector_, directions_.products(theta));
+  }
+
+  SupportLikelihood<Scalar> likelihood_;
+  Index count_;
+  Subspace<Scalar> directions_;
+  Matrix projector_;
+};
+
+}  // namespace logcov::detail

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <logcov/estimate/stacking/dense_combination.hpp>
+#include <logcov/estimate/stacking/spectral_combination.hpp>
+#include <logcov/estimate/tuning/leading_variance.hpp>
+#include <logcov/estimate/tuning/splits.hpp>
+#include <memory>
+#include <vector>
+
+namespace logcov::detail {
+
+/// The standardized moments of each fold's training rows and, last, of all the data, with the
+/// bounds on a stack of each.
+template <SupportedScalar Scalar>
+class StackSamples {
+ public:
+  /// `rows` are what the `splits` divide: the `data`, unless those are a covariance.
+  StackSamples(const Dataset<Scalar>& data, const Dataset<Scalar>& rows,
+               const std::vector<Split>& splits, const std::vector<Index>& order, bool wide)
+      : moments_(parallel_map(std::ssize(splits) + 1, [&](Index k) {
+          return k < std::ssize(splits)
+                     ? Moments<Scalar>(rows, {.order = order}, wide, at(splits, k).training)
+                     : Moments<Scalar>(data, {.order = order}, wide);
+        })) {
+    const double unit = rows.size() / sum_of(rows.model().weights_of(rows.used_rows()));
+    for (Index k = 0; k < std::ssize(splits); ++k) {
+      Judges<Scalar>& judges = judges_.emplace_back(Judges<Scalar>{
+          at(moments_, k).frame().observations(rows.values(), at(splits, k).held_out),
+          rows.model().weights_of(at(splits, k).held_out), rows.model().tails.degrees()});
+      for (double& weight : judges.weights) weight *= unit;
+    }
+    for (const Moments<Scalar>& moments : moments_) {
+      const VectorX<Scalar> component = leading_component(moments);
+      const Scalar variance = component.dot(moments.times(component));
+      // Three standard errors of a Gaussian sample's variance, if that is more than a quarter.
+      const auto own =
+          static_cast<Scalar>(std::max(1.25, std::exp(3 * std::sqrt(2 / moments.size()))));
+      bounds_.push_back({component, variance, variance * 11 / 10, own});
+    }
+    const auto share = static_cast<Scalar>(0.9 * held_out_share());
+    for (VarianceBounds<Scalar>& bounds : bounds_) bounds.least *= share;
+  }
+
+  [[nodiscard]] Index folds() const { return std::ssize(judges_); }
+  [[nodiscard]] const Moments<Scalar>& moments(Index k) const { return at(moments_, k); }
+  [[nodiscard]] const VarianceBounds<Scalar>& bounds(Index k) const { return at(bounds_, k); }
+  [[nodiscard]] const Judges<Scalar>& judges(Index k) const { return at(judges_, k); }
+
+  /// Whether a fit to all the data is within the bounds, give or take a fifth.
+  [[nodiscard]] bool is_near_bounds(const AnyFit<Scalar>& fit) const {
+    constexpr Scalar slack = Scalar{6} / 5;
+    const VarianceBounds<Scalar>& bounds = bounds_.back();
+    const Frame<Scalar>& frame = moments_.back().frame();
+    const VectorX<Scalar> direction = bounds.component.cwiseProduct(
+        gather<Scalar>(fit.scales().cwiseQuotient(frame.scales), frame.order, {0}));
+    const Scalar leading = direction.dot(fit.model().multiply(direction));
+    if (leading * slack < bounds.least || leading > slack * bounds.most) return false;
+    if (moments_.back().is_wide()) return true;
+    const VectorX<Scalar> variances = covariance_in(fit, frame).diagonal();
+    return variances.maxCoeff() <= slack * bounds.own &&
+           variances.minCoeff() * slack * bounds.own >= 1;
+  }
+
+ private:
+  /// The sample overstates the variance along its own first component. Held-out rows show this
+  /// share of it.
+  [[nodiscard]] double held_out_share() const {
+    const auto in_sample = static_cast<double>(bounds_.back().least);
+    double sum = 0;
+    double total = 0;
+    for (Index k = 0; k < folds(); ++k) {
+      MatrixX<Scalar> columns = judges(k).columns;
+      Gaps<Scalar>(columns).clear(columns);
+      for (Index i = 0; i < columns.cols(); ++i) {
+        const double square =
+            std::pow(static_cast<double>(columns.col(i).dot(bounds(k).component)), 2);
+        sum += at(judges(k).weights, i) *
+               std::min(square / in_sample, 25.0);  // an outlier must not decide
+        total += at(judges(k).weights, i);
+      }
+    }
+    return std::min(sum / total, 1.0);
+  }
+
+  std::vector<Moments<Scalar>> moments_;
+  std::vector<Judges<Scalar>> judges_;
+  std::vector<VarianceBounds<Scalar>> bounds_;
+};
+
+/// A weighted sum of logarithms, with the weights that predict held-out rows best.
+template <SupportedScalar Scalar>
+struct Stack {
+  Eigen::VectorXd weights;
+  /// Of each fold, with weights from the other folds alone, and last of all the data.
+  std::vector<AnyModel<Scalar>> models;
+};
+
+/// `members[k]` are the fits to the k-th of the samples, the best first.
+template <SupportedScalar Scalar>
+Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
+                       const std::vector<std::vector<AnyFit<Scalar>>>& members) {
+  const Moments<Scalar>& whole = samples.moments(samples.folds());
+  const auto combinations =
+      parallel_map(samples.folds() + 1, [&](Index k) -> std::unique_ptr<const Combination<Scalar>> {
+        if (whole.is_wide()) return std::make_unique<SpectralCombination<Scalar>>(at(members, k));
+        return std::make_unique<DenseCombination<Scalar>>(at(members, k),
+                                                          samples.moments(k).frame());
+      });
+  const auto loss = [&](Index fold, const Eigen::VectorXd& weights) {
+    return at(combinations, fold)->loss(weights, samples.judges(fold));
+  };
+  WeightSearch search(loss, samples.folds(),
+                      Eigen::VectorXd::Unit(std::ssize(members.front()) + 1, 0),
+                      1e-4 * whole.size() * static_cast<double>(whole.dimension()));
+  const Eigen::VectorXd weights = search.run();
+  return {weights, parallel_map(samples.folds() + 1, [&](Index k) {
+            return at(combinations, k)
+                ->model(k < samples.folds() ? search.without(k).run() : weights, samples.bounds(k));
+          })};
+}
+
+}  // namespace logcov::detail

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <logcov/estimate/solvers/fisher_scoring.hpp>
+#include <logcov/support/parallel.hpp>
+#include <vector>
+
+// The weights of a stack. A vector of them has one for each member, then the constant b.
+
+namespace logcov::detail {
+
+/// A negative log-likelihood at some weights, with its gradient and expected Hessian.
+struct LocalLoss {
+  double value = infinity<double>;
+  Eigen::VectorXd gradient{};
+  Eigen::MatrixXd hessian{};
+};
+
+/// The minimum of a loss's quadratic model about `weights`, where only the last may be negative.
+/// It is found by active sets.
+inline Eigen::VectorXd constrained_minimum(const LocalLoss& loss, const Eigen::VectorXd& weights) {
+  const Index last = weights.size() - 1;
+  Eigen::VectorXd place = weights;
+  std::vector<Index> free = index_range(weights.size());
+  std::erase_if(free, [&](Index k) { return k < last && weights(k) == 0; });
+  const auto slopes = [&]() -> Eigen::VectorXd {
+    return loss.gradient + product<double>(loss.hessian, place - weights);
+  };
+  for (Index round = 0; round < 10 * weights.size(); ++round) {
+    const Eigen::VectorXd step =
+        scoring_step<double>(gather(loss.hessian, free, free), gather<double>(slopes(), free, {0}));
+    double length = 1;
+    Index blocked = -1;
+    for (Index f = 0; f < step.size(); ++f) {
+      if (at(free, f) == last || length * step(f) <= place(at(free, f))) continue;
+      blocked = at(free, f);
+      length = place(blocked) / step(f);
+    }
+    for (Index f = 0; f < step.size(); ++f) place(at(free, f)) -= length * step(f);
+    if (blocked >= 0) {
+      place(blocked) = 0;
+      std::erase(free, blocked);
+      continue;
+    }
+    Eigen::VectorXd pulls = slopes().cwiseQuotient(loss.hessian.diagonal().cwiseSqrt());
+    for (const Index k : free) pulls(k) = 0;
+    Index strongest = 0;
+    if (pulls.minCoeff(&strongest) > -1e-4) break;
+    free.push_back(strongest);
+  }
+  place.head(last) = place.head(last).cwiseMax(0.0);
+  return place;
+}
+
+/// Fits weights to the held-out rows of some folds, by Fisher scoring.
+///
+/// They need not sum to 1, which lets the stack undo its members' shrinkage. A weak prior draws
+/// them towards equal shares, so that members which are alike share their weight.
+class WeightSearch {
+ public:
+  using FoldLoss = std::function<LocalLoss(Index fold, const Eigen::VectorXd& weights)>;
+
+  /// A step that promises less than `resolution` is the last.
+  WeightSearch(FoldLoss loss, Index folds, Eigen::VectorXd start, double resolution)
+      : loss_(std::move(loss)),
+        folds_(index_range(folds)),
+        resolution_(resolution),
+        weights_(std::move(start)),
+        losses_(losses_at(weights_)) {
+    if (!std::isfinite(total(losses_, weights_).value))
+      fail_overflow("the likelihood of the stack");
+  }
+
+  /// Goes on from where it last was.
+  [[nodiscard]] Eigen::VectorXd run() {
+    constexpr int most_steps = 15;
+    constexpr int most_halvings = 6;
+    for (int steps = 0; steps < most_steps; ++steps) {
+      const LocalLoss here = total(losses_, weights_);
+      Eigen::VectorXd step = constrained_minimum(here, weights_) - weights_;
+      if (-here.gradient.dot(step) < 2 * resolution_) return weights_ + step;
+      for (int halvings = 0;; ++halvings, step /= 2) {
+        if (halvings == most_halvings) return weights_;
+        std::vector<LocalLoss> there = losses_at(weights_ + step);
+        if (!(total(there, weights_ + step).value < here.value)) continue;
+        weights_ += step;
+        losses_ = std::move(there);
+        break;
+      }
+    }
+    return weights_;
+  }
+
+  /// The same search on the other folds.
+  [[nodiscard]] WeightSearch without(Index fold) const {
+    WeightSearch rest = *this;
+    rest.folds_.erase(rest.folds_.begin() + fold);
+    rest.losses_.erase(rest.losses_.begin() + fold);
+    return rest;
+  }
+
+ private:
+  [[nodiscard]] std::vector<LocalLoss> losses_at(const Eigen::VectorXd& weights) const {
+    return parallel_map(std::ssize(folds_), [&](Index k) { return loss_(at(folds_, k), weights); });
+  }
+
+  static LocalLoss total(const std::vector<LocalLoss>& losses, const Eigen::VectorXd& weights) {
+    constexpr double prior_precision = 30;
+    const Index members = weights.size() - 1;
+    Eigen::VectorXd offsets = weights.array() - 1 / static_cast<double>(members);
+    offsets(members) = 0;
+    LocalLoss sum{prior_precision * offsets.squaredNorm() / 2, prior_precision * offsets,
+                  Eigen::MatrixXd::Zero(members + 1, members + 1)};
+    sum.hessian.diagonal().head(members).setConstant(prior_precision);
+    for (const LocalLoss& loss : losses) {
+      if (!std::isfinite(loss.value)) return {};
+      sum.value += loss.value;
+      sum.gradient += loss.gradient;
+      sum.hessian += loss.hessian;
+    }
+    return sum;
+  }
+
+  FoldLoss loss_;
+  std::vector<Index> folds_;
+  double resolution_;
+  Eigen::VectorXd weights_;
+  std::vector<LocalLoss> losses_;  ///< Of each of the folds, at those weights.
+};
+
+}  // namespace logcov::detail

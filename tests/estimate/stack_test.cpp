@@ -1,0 +1,132 @@
+#include "harness/fits.hpp"
+
+namespace logcov::testing {
+namespace {
+
+const ComparisonRow<double>& stack_in(const Comparison<double>& comparison) {
+  const auto row = std::ranges::find(comparison.rows, "stack", &ComparisonRow<double>::name);
+  REQUIRE(row != comparison.rows.end());
+  INFO(row->failure);
+  REQUIRE(row->failure.empty());
+  return *row;
+}
+
+/// The loss's gradient against its finite differences, and its value against the model's own.
+void check_loss(const detail::Combination<double>& combination,
+                const detail::Judges<double>& judges) {
+  const VectorXd weights{{0.7, 0.4, 0.1}};
+  const detail::LocalLoss local = combination.loss(weights, judges);
+  for (Index k = 0; k < 3; ++k) {
+    const VectorXd step = 1e-5 * VectorXd::Unit(3, k);
+    CHECK(gap(local.gradient(k), (combination.loss(weights + step, judges).value -
+                                  combination.loss(weights - step, judges).value) /
+                                     2e-5) < 1e-6);
+  }
+  if (std::isfinite(judges.degrees) || judges.columns.hasNaN()) return;
+  const AnyModel<> model =
+      combination.model(weights, {VectorXd::Unit(judges.columns.rows(), 0), 0, 1e9, 1e9});
+  CHECK(gap(-model.log_likelihood(judges.columns.transpose()),
+            local.value + static_cast<double>(judges.columns.size()) *
+                              std::log(2 * std::numbers::pi) / 2) < 1e-10);
+}
+
+}  // namespace
+
+TEST_CASE("the stack's loss has the gradient that it claims", "[stack]") {
+  const MatrixXd X = chain_data(14, 20, 1);
+  const std::vector<AnyFit<>> members{estimate_with(X, Method::ledoit_wolf),
+                                      estimate_with(X, Method::nonlinear_shrinkage)};
+  const detail::DenseCombination<double> dense(
+      members, {members[0].mean(), members[0].scales(), members[0].order()});
+  const detail::SpectralCombination<double> spectral(members);
+  const MatrixXd columns = normal(20, 6, 2);
+  for (const double degrees : {4.0, detail::infinity<double>}) {
+    const detail::Judges<double> judges{columns, std::vector<double>(6, 1), degrees};
+    check_loss(dense, judges);
+    check_loss(spectral, judges);
+    CHECK(error(spectral.loss(VectorXd::Ones(3), judges).hessian,
+                dense.loss(VectorXd::Ones(3), judges).hessian) < 1e-9);
+  }
+  check_loss(dense, {with_random_gaps(columns, 0.2, 3), {1, 2, 3, 1, 2, 3}});
+}
+
+TEST_CASE("weights are the least of a quadratic where none is negative", "[stack]") {
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    const detail::LocalLoss loss{0, normal(6, 1, seed), detail::gram(normal(6, 8, seed + 50))};
+    const VectorXd start = VectorXd::Unit(6, 0);
+    const VectorXd least = detail::constrained_minimum(loss, start);
+    const VectorXd slopes = loss.gradient + detail::product<double>(loss.hessian, least - start);
+    for (Index k = 0; k < 6; ++k)
+      CHECK((k < 5 && least(k) == 0 ? slopes(k) > -1e-3 : std::abs(slopes(k)) < 1e-9));
+    CHECK(least.head(5).minCoeff() >= 0);
+  }
+}
+
+TEST_CASE("the stack is the exponential of its members' weighted logarithms", "[stack]") {
+  const MatrixXd X = chain_data(200, 8, 4) * VectorXd::LinSpaced(8, 1, 3).asDiagonal();
+  const Comparison<double> comparison =
+      compare_scales(X, {.order = RandomStream(1).permutation(8)});
+  const VectorXd weights = stack_in(comparison).fit.value().scales().cwiseInverse();
+  const auto logarithm = [&weights](const ComparisonRow<double>& row) {
+    return Sigma_pd<>::from_covariance(detail::rescaled(row.fit.value().covariance(), weights)).L();
+  };
+  MatrixXd rest = logarithm(stack_in(comparison));
+  for (const ComparisonRow<double>& row : comparison.rows) {
+    if (row.weight > 0) rest -= row.weight * logarithm(row);
+  }
+  CHECK((rest - rest(0, 0) * identity(8)).norm() < 1e-9);
+}
+
+TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]") {
+  const MatrixXd X = app::to_matrix(app::bundled_table("sonar.csv"));
+  const Comparison<double> comparison =
+      compare_scales(X, {}, {Method::ltu, Method::banded_cholesky});
+  const AnyFit<>& fit = stack_in(comparison).fit.value();
+  const MatrixXd scaled = detail::rescaled<double>(fit.covariance(), fit.scales().cwiseInverse());
+  const double factor = 1.002 * std::exp(3 * std::sqrt(2.0 / 111));
+  CHECK((scaled.diagonal().maxCoeff() < factor && scaled.diagonal().minCoeff() > 1 / factor));
+  const detail::Spectrum<double> spectrum =
+      detail::symmetric_eigen(sample_covariance(X).correlation());
+  const VectorXd first = spectrum.vectors.col(59);
+  const double share =
+      first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(59);
+  CHECK((share > 0.7 && share < 1.11));
+}
+
+TEST_CASE("the stack takes every kind of observation", "[stack]") {
+  const MatrixXd X = chain_data(120, 6, 5);
+  const MatrixXd truth = sample_covariance(chain_data(20000, 6, 6)).correlation();
+  const std::vector<Method> methods{Method::ltu, Method::ridge_covariance, Method::banded_cholesky};
+  const Observations<> plain(X);
+  for (const Observations<>& given :
+       {Observations<>::with_gaps(with_random_gaps(X, 0.1, 7)),
+        Observations(with_student_tails(X, 3, 8)).with_tails(Tails::student(3)),
+        plain.with_half_life(100), plain.as_serial(), plain.as_ranks(),
+        Observations<>::from_covariance(covariance_of(X), 120)}) {
+    const Comparison<double> comparison = compare_scales(given, {}, methods);
+    const AnyFit<>& fit = stack_in(comparison).fit.value();
+    const AnyFit<> alone = estimate_with(given, Method::ltu);
+    CHECK((error(fit.correlation(), truth) < 0.2 &&
+           error(fit.covariance(), alone.covariance()) < 0.3));
+    CHECK((fit.tail_degrees() == alone.tail_degrees() && fit.row_weights() == alone.row_weights() &&
+           fit.mean() == alone.mean()));
+  }
+}
+
+TEST_CASE("the stack of wide data is no dense matrix", "[stack]") {
+  const Comparison<double> comparison =
+      compare_scales(one_factor(25, 1000, 0.5, 9), {.memory_limit = 7'000'000},
+                     {Method::pd, Method::ridge_covariance, Method::nonlinear_shrinkage});
+  CHECK(fit_cast<SpectralCovariance<>>(stack_in(comparison).fit.value()).has_value());
+}
+
+TEST_CASE("settings and rows still bind to the fields of release 1.0", "[stack]") {
+  auto [threshold, ridge, penalty, within, rule] = Setting{.ridge = 2, .factors = 3};
+  threshold = ridge + penalty + within;
+  const auto& [name, method, standardized, score, spread, fit, failure] =
+      ComparisonRow<double>{.name = "one", .method = Method::pd};
+  CHECK((threshold == 2 && rule == ThresholdRule::hard && name == "one" && method == Method::pd &&
+         standardized && score < spread && !fit && failure.empty()));
+}
+
+}  // namespace logcov::testing
