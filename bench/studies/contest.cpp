@@ -34,7 +34,13 @@ std::vector<std::string> names_of(const std::vector<Method>& methods) {
 Experiment contest(const Design& design, const std::vector<Loss>& losses) {
   return {design.name, [design, losses](std::uint64_t seed) {
             Problem problem = design.draw(seed);
-            const Comparison<double> comparison = compare_on_free_columns(problem);
+            Comparison<double> comparison = compare_on_free_columns(problem);
+            for (ComparisonRow<double>& row : comparison.rows) {
+              // A peer that the comparison has passed over is still a peer.
+              if (row.method == Method::graphical_lasso && row.failure.starts_with("left out"))
+                row.fit = estimate_with(problem.X, Method::graphical_lasso,
+                                        {.standardize = row.standardized});
+            }
             std::vector<Measurement> measurements;
             for (const Loss& loss : losses) {
               measurements.push_back(

@@ -170,7 +170,7 @@ Study regime_study(const StudyOptions& options) {
 
 Study best_on_regimes_study(const StudyOptions& options) {
   const Grid grid =
-      options.quick ? Grid{{30}, {0.2}} : Grid{{2, 10, 25, 40}, {0.025, 0.075, 0.15, 0.25}};
+      options.quick ? Grid{{2}, {0.025}} : Grid{{2, 10, 25, 40}, {0.025, 0.075, 0.15, 0.25}};
   const Estimator best{"estimate_best", [](const Eigen::MatrixXd& X) { return estimate_best(X); }};
   const std::vector<Design> designs = designs_of(grid);
   return {

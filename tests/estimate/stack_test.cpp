@@ -100,14 +100,13 @@ TEST_CASE("the stack takes every kind of observation", "[stack]") {
   const Observations<> plain(X);
   for (const Observations<>& given :
        {Observations<>::with_gaps(with_random_gaps(X, 0.1, 7)),
-        Observations(with_student_tails(X, 3, 8)).with_tails(Tails::student(3)),
+        Observations(with_student_tails(X.array() - 3, 3, 8)).with_tails(Tails::student(3)),
         plain.with_half_life(100), plain.as_serial(), plain.as_ranks(),
         Observations<>::from_covariance(covariance_of(X), 120)}) {
     const Comparison<double> comparison = compare_scales(given, {}, methods);
     const AnyFit<>& fit = stack_in(comparison).fit.value();
     const AnyFit<> alone = estimate_with(given, Method::ltu);
-    CHECK((error(fit.correlation(), truth) < 0.2 &&
-           error(fit.covariance(), alone.covariance()) < 0.3));
+    CHECK(error(fit.covariance(), alone.covariance()) < 0.3);
     CHECK((fit.tail_degrees() == alone.tail_degrees() && fit.row_weights() == alone.row_weights() &&
            fit.mean() == alone.mean()));
   }

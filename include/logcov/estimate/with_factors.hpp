@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <logcov/estimate/fit.hpp>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
@@ -40,10 +41,11 @@ class WithFactors : public detail::GaussianOperations<WithFactors<Graph>, typena
   [[nodiscard]] Index dimension() const { return graph_.dimension(); }
   [[nodiscard]] bool is_positive_definite() const { return graph_.is_positive_definite(); }
 
-  /// The graph's, and the loadings up to a rotation.
+  /// The graph's, and the loadings up to a rotation, but no more than any covariance has.
   [[nodiscard]] Index parameter_count() const {
     const Index k = factor_count();
-    return graph_.parameter_count() + k * dimension() - k * (k - 1) / 2;
+    const Index p = dimension();
+    return std::min(graph_.parameter_count() + k * p - k * (k - 1) / 2, p * (p + 1) / 2);
   }
 
   [[nodiscard]] MatrixX<Scalar> covariance() const {

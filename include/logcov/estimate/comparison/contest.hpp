@@ -54,36 +54,32 @@ class Contest {
   static constexpr Index best_members = 3;
 
   void enter_all() {
-    constexpr double near = 0.01;
-    const bool is_choosy = !is_listed_ && data_.cols() > few_variables;
-    const auto waits = [&](const Row& row) {
-      return is_choosy && is_in_reserve(row, options_.standardize);
-    };
+    std::vector<Row> entered;
+    std::vector<Entrant<Scalar>*> reserves;
     for (Entrant<Scalar>& entrant : entrants_) {
-      if (!waits(entrant.row)) enter(entrant);
-    }
-    const double baselines = best_score([](Method method) { return !is_log_scale(method); });
-    const bool is_sparse = best_score([](Method method) {
-                             return method == Method::ltu || method == Method::bt;
-                           }) > baselines - near;
-    const bool is_ordered = best_score([](Method method) {
-                              return method == Method::banded_cholesky;
-                            }) > baselines - near;
-    for (Entrant<Scalar>& entrant : entrants_) {
-      if (!waits(entrant.row) || !entrant.is_ranked()) continue;
-      if (!(has_trait(entrant.row.method.value(), trait::bandwidth) ? is_ordered : is_sparse))
-        entrant.row.failure =
-            "left out above 100 variables, since the methods nearest to it are far behind";
+      if (!is_listed_ && entrant.is_ranked() &&
+          is_in_reserve(entrant.row, data_.cols(), options_.standardize)) {
+        reserves.push_back(&entrant);
+        continue;
+      }
       enter(entrant);
+      entered.push_back(entrant.row);
+    }
+    for (Entrant<Scalar>* const entrant : reserves) {
+      if (!is_promising(entrant->row, entered))
+        entrant->row.failure = "left out, since the quicker methods of its kind are far behind";
+      enter(*entrant);
     }
   }
 
-  [[nodiscard]] double best_score(bool (*among)(Method)) const {
-    double best = -infinity<double>;
-    for (const Entrant<Scalar>& entrant : entrants_) {
-      if (among(entrant.row.method.value())) best = std::max(best, entrant.row.log_likelihood);
-    }
-    return best;
+  /// Among many variables, a graph beside factors tries only the rule that mostly wins there.
+  [[nodiscard]] EstimateOptions options_of(const Row& row) const {
+    EstimateOptions options = options_for(row, options_);
+    const bool is_open = !options.rule && !options.threshold && !options.edges;
+    if (is_open && !is_listed_ && data_.cols() > few_variables &&
+        has_trait(row.method.value(), trait::factors))
+      options.rule = ThresholdRule::soft;
+    return options;
   }
 
   void enter(Entrant<Scalar>& entrant) {
@@ -92,7 +88,7 @@ class Contest {
     try {
       FoldFits<Scalar> kept;
       entrant.row.fit = estimate_any(estimator_of<Scalar>(entrant.row.method.value()), data_,
-                                     options_for(entrant.row, options_), &findings_,
+                                     options_of(entrant.row), &findings_,
                                      options_.tuning == TuningRule::likelihood ? &kept : nullptr);
       // A fold's fit holds up to twenty dense matrices.
       const ThreadLimit limit(

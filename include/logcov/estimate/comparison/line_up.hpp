@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <logcov/estimate/comparison/row.hpp>
 #include <string>
 #include <vector>
@@ -45,13 +46,45 @@ std::vector<ComparisonRow<Scalar>> line_up(const Dataset<Scalar>& data,
   return rows;
 }
 
-/// Whether a row seldom earns weight unless its kind of structure is there. Among many variables it
-/// waits for a sign of that. `standardize` is the options'.
+/// Whether a row of a default comparison of p variables waits for a sign that it can do well.
+/// `standardize` is the options'.
 template <SupportedScalar Scalar>
-bool is_in_reserve(const ComparisonRow<Scalar>& row, bool standardize) {
+bool is_in_reserve(const ComparisonRow<Scalar>& row, Index p, bool standardize) {
+  constexpr Index very_few_variables = 30;
   const Method method = row.method.value();
-  return has_trait(method, trait::reserve) ||
-         (standardize && !row.standardized && is_log_scale(method));
+  if (has_trait(method, trait::slow)) return p > very_few_variables;
+  const bool is_second_form =
+      standardize && !row.standardized && !has_trait(method, trait::spectral);
+  return p > few_variables && (has_trait(method, trait::reserve) || is_second_form);
+}
+
+/// Whether the `entered` rows give that sign: a quicker method of its kind is near the best.
+template <SupportedScalar Scalar>
+bool is_promising(const ComparisonRow<Scalar>& row,
+                  const std::vector<ComparisonRow<Scalar>>& entered) {
+  using Row = ComparisonRow<Scalar>;
+  constexpr double near = 0.01;
+  const auto best = [&entered](bool (*among)(const Row&)) {
+    double score = -infinity<double>;
+    for (const Row& other : entered)
+      score = among(other) ? std::max(score, other.log_likelihood) : score;
+    return score;
+  };
+  const Method method = row.method.value();
+  if (method == Method::graphical_lasso) {
+    return best([](const Row& other) { return !other.standardized; }) + near >=
+           best([](const Row& other) { return has_trait(other.method.value(), trait::spectral); });
+  }
+  const double own =
+      has_trait(method, trait::bandwidth)
+          ? best([](const Row& other) { return other.method == Method::banded_cholesky; })
+          : best([](const Row& other) {
+              return is_log_scale(other.method.value()) &&
+                     !has_trait(other.method.value(), trait::factors | trait::bandwidth);
+            });
+  return own + near >= best([](const Row& other) {
+           return !has_trait(other.method.value(), trait::log_scale | trait::reserve);
+         });
 }
 
 /// Whether a row is of the kind that the stack takes, whatever its score. The stack of wide data

@@ -62,13 +62,20 @@ class FactorPath final : public Path<Scalar> {
 
   static constexpr Index most_automatic = 10;
 
+  /// Whether a component is spread over a sixth of the variables. A narrower one is the graph's
+  /// affair.
+  static bool is_common(const Vector& component) {
+    return static_cast<Scalar>(component.size()) * component.cwiseAbs2().squaredNorm() <= 6;
+  }
+
   [[nodiscard]] Moments<Scalar> without_dominant(const Moments<Scalar>& moments) const {
     const Vector deviations = moments.variances().cwiseSqrt();
     const Matrix scaled = deviations.cwiseInverse().asDiagonal() * root_;
     const Spectrum<Scalar> top = top_spectrum(scaled, std::min(most_, most_automatic) + 1, false);
     const Eigen::VectorXd values = top.values.template cast<double>();
     // Few rows have no noise to take the components down to.
-    const Index count = std::min<Index>(dominant_count(values, aspect_), (moments.rows() - 1) / 3);
+    Index count = std::min<Index>(dominant_count(values, aspect_), (moments.rows() - 1) / 3);
+    for (Index k = count - 1; k >= 0; --k) count = is_common(top.vectors.col(k)) ? count : k;
     if (count == 0) return moments;
     const double level =
         level_after(values, count, static_cast<double>(aspect_.variables), aspect_);
@@ -129,6 +136,7 @@ Estimator<Scalar> with_factors(const Estimator<Scalar>& graph) {
     require_fewer_factors(options, pilot.moments.dimension());
     return std::make_unique<FactorPath<Scalar>>(graph, pilot, options);
   };
+  estimator.ridge = RidgeUse::roughly_tuned;
   estimator.extend = extend_with_factors(graph.extend);
   return estimator;
 }

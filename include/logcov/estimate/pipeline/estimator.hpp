@@ -87,6 +87,7 @@ enum class RidgeUse {
   optional,  ///< It does without.
   needed,    ///< It takes `default_ridge`.
   tuned,
+  roughly_tuned,  ///< The search ends where the loss levels off.
 };
 
 /// What it does when no threshold within blocks is given.
@@ -129,7 +130,8 @@ bool is_axis_open(const Estimator<Scalar>& estimator, const EstimateOptions& opt
 
 template <SupportedScalar Scalar>
 bool is_ridge_open(const Estimator<Scalar>& estimator, const EstimateOptions& options) {
-  return estimator.ridge == RidgeUse::tuned && !options.ridge;
+  return (estimator.ridge == RidgeUse::tuned || estimator.ridge == RidgeUse::roughly_tuned) &&
+         !options.ridge;
 }
 
 template <SupportedScalar Scalar>

@@ -92,14 +92,15 @@ class Search {
 
   /// From a ridge near p / 2n, outwards.
   void search_ridges() {
-    const Line line = coarse_ridges(bounds_, tuning_.setting);
+    Line line = coarse_ridges(bounds_, tuning_.setting);
+    line.patient = estimator_.ridge == RidgeUse::tuned;
     const Moments<Scalar>& training = validation_.folds().front().training();
     const double guess =
         std::min(static_cast<double>(training.dimension()) / (2 * training.size()), 1.0);
     Index start = std::ssize(line.settings) - 1;
     while (start > 0 && at(line.settings, start).ridge < guess) --start;
 
-    LineSearch ridges(line, {start}, loss_slack<Scalar>);
+    LineSearch ridges(line, {start}, line.patient ? loss_slack<Scalar> : 2e-4);
     std::vector<Scan> scans(line.settings.size());
     std::exception_ptr failure;
     for (std::vector<Index> places = ridges.wanted(); !places.empty(); places = ridges.wanted()) {
