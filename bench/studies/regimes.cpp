@@ -174,7 +174,7 @@ Study best_on_regimes_study(const StudyOptions& options) {
   const Estimator best{"estimate_best", [](const Eigen::MatrixXd& X) { return estimate_best(X); }};
   const std::vector<Design> designs = designs_of(grid);
   return {
-      "best-on-regimes", options.quick ? 1 : 10,
+      "best-on-regimes", options.quick ? 1 : 5,
       cross(designs, {method("covariance", Method::thresholded_covariance, papers_options()), best},
             {covariance_spectral()}),
       [designs](Results& results) {

@@ -37,7 +37,7 @@ class FactorPath final : public Path<Scalar> {
                   ? pilot.moments.root().columns
                   : pilot.moments.pilot_root(std::sqrt(static_cast<double>(epsilon<Scalar>)))
                         .columns) {
-    const Moments<Scalar> rest = without_dominant(pilot.moments);
+    const Moments<Scalar> rest = most_ > 0 ? without_dominant(pilot.moments) : pilot.moments;
     graph_ = graph.path({rest, pilot.ridge, pilot.keep}, options);
   }
 
@@ -71,7 +71,7 @@ class FactorPath final : public Path<Scalar> {
   [[nodiscard]] Moments<Scalar> without_dominant(const Moments<Scalar>& moments) const {
     const Vector deviations = moments.variances().cwiseSqrt();
     const Matrix scaled = deviations.cwiseInverse().asDiagonal() * root_;
-    const Spectrum<Scalar> top = top_spectrum(scaled, std::min(most_, most_automatic) + 1, false);
+    const Spectrum<Scalar> top = top_spectrum(scaled, std::min(most_, most_automatic), false);
     const Eigen::VectorXd values = top.values.template cast<double>();
     // Few rows have no noise to take the components down to.
     Index count = std::min<Index>(dominant_count(values, aspect_), (moments.rows() - 1) / 3);

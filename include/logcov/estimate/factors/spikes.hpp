@@ -24,32 +24,29 @@ inline double level_after(const Eigen::VectorXd& values, Index count, double tra
          static_cast<double>(aspect.variables - count);
 }
 
-/// How many components of a correlation matrix so dominate that a graph would only echo them: up
-/// to the last that is far above the noise and twice the next. Otherwise the first, if it stands
-/// out.
+/// How many components of a correlation matrix are so far above the noise that a graph would only
+/// echo them.
 inline Index dominant_count(const Eigen::VectorXd& values, const Aspect& aspect) {
-  Index count = values.size() > 1 && values(0) > 1.5 * aspect.edge() ? 1 : 0;
-  for (Index k = 1; k + 1 < values.size(); ++k) {
-    if (values(k) > 2 * aspect.edge() && values(k) > 2 * values(k + 1)) count = k + 1;
-  }
-  return count;
+  return (values.array() > 1.5 * aspect.edge()).count();
 }
 
 /// For each sample eigenvalue of whitened rows, how far the true variance along its vector
 /// exceeds 1.
 ///
 /// The sample overstates a spike θ, and its vector meets the true one at a squared cosine below 1
-/// (Baik and Silverstein 2006, Paul 2007). A value within the noise's range keeps a tenth of its
-/// excess, or nothing unless `keeps_all`.
+/// (Baik and Silverstein 2006, Paul 2007). Those limits take too much from a weak factor in a
+/// finite sample, so it keeps at least a third of its excess. One within the noise's range keeps
+/// nothing, unless `keeps_all`.
 inline Eigen::VectorXd spike_excesses(const Eigen::VectorXd& values, double trace,
                                       const Aspect& aspect, bool keeps_all) {
   Index count = 0;
-  double level = level_after(values, count, trace, aspect);
-  while (count < values.size() && values(count) > level * aspect.edge())
-    level = level_after(values, ++count, trace, aspect);
+  while (count < values.size() &&
+         values(count) > level_after(values, count + 1, trace, aspect) * aspect.edge())
+    ++count;
+  const double level = level_after(values, count, trace, aspect);
 
   const double c = aspect.ratio;
-  Eigen::VectorXd excesses = ((values.array() - 1) / 10).max(0.0);
+  Eigen::VectorXd excesses = ((values.array() - 1) / 3).max(0.0);
   if (!keeps_all) excesses.tail(values.size() - count).setZero();
   for (Index k = 0; k < count; ++k) {
     const double seen = values(k) / level;

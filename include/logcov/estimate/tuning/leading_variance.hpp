@@ -57,8 +57,8 @@ std::optional<Notice> leading_variance_notice(const AnyModel<Scalar>& model,
                     "% of the variance along the first principal component, which tuning hardly "
                     "sees, so it understates the variance of a sum such as a portfolio"),
                 .cure =
-                    "for such sums use nonlinear shrinkage or Ledoit-Wolf, or give a smaller ridge "
-                    "and threshold",
+                    "for such sums add factors, use nonlinear shrinkage or Ledoit-Wolf, or give a "
+                    "smaller ridge and threshold",
                 .values = {share}};
 }
 
