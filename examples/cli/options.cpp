@@ -147,7 +147,8 @@ void note_flags_ignored_by(const ComparisonRow<double>& winner, const Request& r
   for (const std::string& flag : flags) {
     if (request.given.contains(flag))
       notify(concatenate(flag, " applied only to the methods that use it, and the winner (",
-                         winner.name, ") does not: to enforce it, choose a scale that does"));
+                         winner.name, winner.method ? ") does not" : ") mixes them with others",
+                         ": to enforce it, choose a scale that uses it"));
   }
 }
 

@@ -78,7 +78,7 @@ TEST_CASE("the wide route finds the dense route's factors", "[factors]") {
 TEST_CASE("factor analysis agrees with R's factanal", "[factors]") {
   const auto uniquenesses = [](const MatrixXd& X, Index count) {
     const auto fit = factor_analysis(X, {.tolerance = 1e-7, .factors = count});
-    CHECK(fit.converged());
+    CHECK((fit.converged() && fit.parameter_count() == (count == 1 ? 10 : 14)));
     return VectorXd(fit.model().graph().covariance().diagonal());
   };
   // From R 4.2.

@@ -24,7 +24,7 @@ void check_loss(const detail::Combination<double>& combination,
   }
   if (std::isfinite(judges.degrees) || judges.columns.hasNaN()) return;
   const AnyModel<> model =
-      combination.model(weights, {VectorXd::Unit(judges.columns.rows(), 0), 0, 1e9, 1e9});
+      combination.model(weights, {VectorXd::Unit(judges.columns.rows(), 0), 0, 1e9, 1e9, 0, 1e9});
   CHECK(gap(-model.log_likelihood(judges.columns.transpose()),
             local.value + static_cast<double>(judges.columns.size()) *
                               std::log(2 * std::numbers::pi) / 2) < 1e-10);
@@ -91,6 +91,19 @@ TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]"
   const double share =
       first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(59);
   CHECK((share > 0.7 && share < 1.11));
+}
+
+TEST_CASE("rare events and tiny tables do not distort the stack", "[stack]") {
+  MatrixXd X = chain_data(300, 10, 2);
+  X.rightCols(6).setZero();
+  for (Index k = 0; k < 18; ++k) X(15 * k, 4 + k % 6) = 1;
+  const VectorXd ratios =
+      estimate_best(X).covariance().diagonal().cwiseQuotient(covariance_of(X).diagonal());
+  CHECK(ratios.mean() > 0.95);
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    const MatrixXd tiny = normal(4, 2, seed);
+    CHECK(estimate_best(tiny).correlation()(0, 1) * covariance_of(tiny)(0, 1) > -0.01);
+  }
 }
 
 TEST_CASE("the stack takes every kind of observation", "[stack]") {

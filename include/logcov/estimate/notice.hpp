@@ -46,7 +46,8 @@ enum class NoticeKind {
   unsuited_columns,
   /// Standard errors and tests may not hold as stated.
   rough_errors,
-  /// The fit to a selected graph, or to a basis, has `values[0]` times the sample's variance in
+  /// A fit with factors, to a selected graph or to a basis has `values[0]` times the sample's
+  /// variance in
   /// `columns[0]`.
   poor_fit,
   /// The `columns` of serial rows wander, with the autocorrelations `values`.

@@ -41,11 +41,13 @@ class WithFactors : public detail::GaussianOperations<WithFactors<Graph>, typena
   [[nodiscard]] Index dimension() const { return graph_.dimension(); }
   [[nodiscard]] bool is_positive_definite() const { return graph_.is_positive_definite(); }
 
-  /// The graph's, and the loadings up to a rotation, but no more than any covariance has.
+  /// The graph's, at least its p variances, and the loadings up to a rotation, but no more than any
+  /// covariance has.
   [[nodiscard]] Index parameter_count() const {
     const Index k = factor_count();
     const Index p = dimension();
-    return std::min(graph_.parameter_count() + k * p - k * (k - 1) / 2, p * (p + 1) / 2);
+    return std::min(std::max(graph_.parameter_count(), p) + k * p - k * (k - 1) / 2,
+                    p * (p + 1) / 2);
   }
 
   [[nodiscard]] MatrixX<Scalar> covariance() const {

@@ -17,7 +17,7 @@ template <SupportedScalar Scalar>
 class GraphicalLassoPath final : public PenaltyPath<Scalar> {
  public:
   GraphicalLassoPath(const Pilot<Scalar>& pilot, const EstimateOptions& options)
-      : PenaltyPath<Scalar>(options),
+      : PenaltyPath<Scalar>(options, 50),
         weights_(pilot.moments.variances().cwiseSqrt().cwiseInverse()),
         S_(pilot.moments.pilot(pilot.ridge)),
         W_(Matrix::Identity(S_.rows(), S_.rows())),

@@ -137,6 +137,7 @@ Estimator<Scalar> with_factors(const Estimator<Scalar>& graph) {
     return std::make_unique<FactorPath<Scalar>>(graph, pilot, options);
   };
   estimator.ridge = RidgeUse::roughly_tuned;
+  estimator.adds_variance = true;
   estimator.extend = extend_with_factors(graph.extend);
   return estimator;
 }

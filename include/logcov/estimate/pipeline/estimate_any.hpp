@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <logcov/estimate/data/poor_fit.hpp>
 #include <logcov/estimate/observations.hpp>
 #include <logcov/estimate/pipeline/fit_notices.hpp>
 #include <logcov/estimate/pipeline/fitter.hpp>
@@ -108,6 +109,13 @@ AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Sc
   if (has_edge_budget(estimator, options))
     add(tied_edges_notice(fitter.path(), solution.setting.threshold, options.edges.value_or(0)));
   add(leading_variance_notice(solution.model, fitter.moments(), tuning.leading_squares));
+  if (estimator.adds_variance && !route.wide) {
+    add(poor_fit_notice<Scalar>(
+        fitter.moments(), data.names(),
+        solution.model.covariance().diagonal().cwiseMax(fitter.moments().variances()), 1.5,
+        "the graph and the factors count some of it twice",
+        "ask for fewer factors, or use the best covariance, whose variances are bounded"));
+  }
   // A thresholded matrix that is held sparsely could be checked only as a dense one.
   if (!route.wide || estimator.axis != &Setting::threshold)
     add(definiteness_notice(solution.model));

@@ -116,6 +116,9 @@ struct Estimator {
   /// A model of the free columns, as one of all the columns. If it is null, the estimator
   /// is always tuned and fitted on all of them.
   Extend<Scalar> extend = nullptr;
+
+  /// Whether it can overstate a variance, so that a dense fit is checked for that.
+  bool adds_variance = false;
 };
 
 /// Whether the options leave the number along the estimator's axis to be tuned.

@@ -15,6 +15,14 @@ struct VarianceBounds {
   Scalar least;               ///< Along it.
   Scalar most;
   Scalar own;  ///< Each variable's variance is within this factor of 1.
+  Scalar least_mean =
+      1;  ///< Of those variances. The weights discount far rows, and a covariance must not.
+  Scalar most_mean = Scalar{5} / 4;
+
+  /// What a stack is first multiplied by, if its variances have this mean.
+  [[nodiscard]] Scalar level_for(Scalar mean) const {
+    return std::clamp(mean, least_mean, most_mean) / mean;
+  }
 };
 
 /// The rows that judge a stack of one fold.

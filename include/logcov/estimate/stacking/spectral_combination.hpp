@@ -63,7 +63,11 @@ class SpectralCombination final : public Combination<Scalar> {
     const Eigen::VectorXd sums = product<double>(logarithms_, weights);
     const auto exponential = [](double value) { return static_cast<Scalar>(std::exp(value)); };
     VectorX<Scalar> values = sums.head(rank).unaryExpr(exponential);
-    const Scalar rest = exponential(sums(rank));
+    const auto p = static_cast<Scalar>(vectors_.rows());
+    const Scalar level = bounds.level_for(
+        (values.sum() + (p - static_cast<Scalar>(rank)) * exponential(sums(rank))) / p);
+    values *= level;
+    const Scalar rest = level * exponential(sums(rank));
     if (rank > 0) values(rank - 1) = std::clamp(values(rank - 1), bounds.least, bounds.most);
     VectorX<Scalar> deviations =
         product<Scalar>(vectors_.cwiseAbs2(), (values.array() - rest).matrix()).array() + rest;

@@ -37,7 +37,7 @@ class StackSamples {
       // Three standard errors of a Gaussian sample's variance, if that is more than a quarter.
       const auto own =
           static_cast<Scalar>(std::max(1.25, std::exp(3 * std::sqrt(2 / moments.size()))));
-      bounds_.push_back({component, variance, variance * 11 / 10, own});
+      bounds_.push_back({component, variance, std::max(variance * 11 / 10, Scalar{5} / 4), own});
     }
     const auto share = static_cast<Scalar>(0.9 * held_out_share());
     for (VarianceBounds<Scalar>& bounds : bounds_) bounds.least *= share;
