@@ -24,7 +24,7 @@ void check_loss(const detail::Combination<double>& combination,
   }
   if (std::isfinite(judges.degrees) || judges.columns.hasNaN()) return;
   const AnyModel<> model =
-      combination.model(weights, {VectorXd::Unit(judges.columns.rows(), 0), 0, 1e9, 1e9, 0, 1e9});
+      combination.model(weights, {VectorXd::Unit(judges.columns.rows(), 0), 0, 1e9, 1e9, 0});
   CHECK(gap(-model.log_likelihood(judges.columns.transpose()),
             local.value + static_cast<double>(judges.columns.size()) *
                               std::log(2 * std::numbers::pi) / 2) < 1e-10);
@@ -90,7 +90,7 @@ TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]"
   const VectorXd first = spectrum.vectors.col(59);
   const double share =
       first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(59);
-  CHECK((share > 0.7 && share < 1.11));
+  CHECK((share > 0.7 && share < 1.04));
 }
 
 TEST_CASE("rare events and tiny tables do not distort the stack", "[stack]") {
@@ -104,6 +104,22 @@ TEST_CASE("rare events and tiny tables do not distort the stack", "[stack]") {
     const MatrixXd tiny = normal(4, 2, seed);
     CHECK(estimate_best(tiny).correlation()(0, 1) * covariance_of(tiny)(0, 1) > -0.01);
   }
+}
+
+TEST_CASE("bounding a dominant variance leaves the small ones alone", "[stack]") {
+  const MatrixXd X = one_factor(40, 6, 10, 3);
+  const AnyFit<> member = estimate_with(X, Method::sample_covariance);
+  const detail::Spectrum<double> spectrum = detail::symmetric_eigen(member.correlation());
+  const detail::DenseCombination<double> combination(
+      {member}, {member.mean(), member.scales(), member.order()});
+  const double first = spectrum.values(5);
+  const VectorXd values =
+      detail::symmetric_eigen(
+          combination.model(VectorXd{{1, 1}}, {spectrum.vectors.col(5), first, first, 2})
+              .covariance())
+          .values;
+  CHECK(
+      (gap(values(5), first) < 1e-12 && gap(values(0) / spectrum.values(0), std::exp(1.0)) < 1e-9));
 }
 
 TEST_CASE("the stack takes every kind of observation", "[stack]") {

@@ -17,11 +17,13 @@ struct VarianceBounds {
   Scalar own;  ///< Each variable's variance is within this factor of 1.
   Scalar least_mean =
       1;  ///< Of those variances. The weights discount far rows, and a covariance must not.
-  Scalar most_mean = Scalar{5} / 4;
 
-  /// What a stack is first multiplied by, if its variances have this mean.
-  [[nodiscard]] Scalar level_for(Scalar mean) const {
-    return std::clamp(mean, least_mean, most_mean) / mean;
+  /// What a stack is first multiplied by, from its trace and its `leading` variance. It is scaled
+  /// down only if the first component, once bounded, would be a minor one.
+  [[nodiscard]] Scalar level_for(Scalar trace, Scalar leading) const {
+    const auto p = static_cast<Scalar>(component.size());
+    const Scalar up = std::max<Scalar>(least_mean * p / trace, 1);
+    return trace > leading && p > 1 ? std::min(up, most * (p - 1) / (trace - leading)) : up;
   }
 };
 

@@ -100,7 +100,9 @@ class DenseCombination final : public Combination<Scalar> {
     const Spectrum<Scalar> spectrum = spectrum_at(weights);
     Matrix covariance = spectrum.with_values(exponentials(spectrum.values));
     const Index p = covariance.rows();
-    covariance *= bounds.level_for(covariance.diagonal().mean());
+    covariance *= bounds.level_for(
+        covariance.trace(),
+        bounds.component.dot(product<Scalar>(covariance, bounds.component).col(0)));
     bool moved = true;
     for (int sweep = 0; moved && sweep < most_sweeps; ++sweep) {
       moved = clamp_variance(covariance, bounds.component, bounds.least, bounds.most);

@@ -34,12 +34,12 @@ class StackSamples {
     for (const Moments<Scalar>& moments : moments_) {
       const VectorX<Scalar> component = leading_component(moments);
       const Scalar variance = component.dot(moments.times(component));
-      // Three standard errors of a Gaussian sample's variance, if that is more than a quarter.
+      // Three standard errors of a Gaussian sample's variance, within limits.
       const auto own =
-          static_cast<Scalar>(std::max(1.25, std::exp(3 * std::sqrt(2 / moments.size()))));
-      bounds_.push_back({component, variance, std::max(variance * 11 / 10, Scalar{5} / 4), own});
+          static_cast<Scalar>(std::clamp(std::exp(3 * std::sqrt(2 / moments.size())), 1.25, 2.0));
+      bounds_.push_back({component, variance, variance * 103 / 100, own});
     }
-    const auto share = static_cast<Scalar>(0.9 * held_out_share());
+    const auto share = static_cast<Scalar>(0.97 * held_out_share());
     for (VarianceBounds<Scalar>& bounds : bounds_) bounds.least *= share;
   }
 
