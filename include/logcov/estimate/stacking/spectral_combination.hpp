@@ -64,8 +64,9 @@ class SpectralCombination final : public Combination<Scalar> {
     const auto exponential = [](double value) { return static_cast<Scalar>(std::exp(value)); };
     VectorX<Scalar> values = sums.head(rank).unaryExpr(exponential);
     const auto p = static_cast<Scalar>(vectors_.rows());
-    const Scalar level = bounds.level_for(
-        (values.sum() + (p - static_cast<Scalar>(rank)) * exponential(sums(rank))) / p);
+    const Scalar level =
+        bounds.level_for(values.sum() + (p - static_cast<Scalar>(rank)) * exponential(sums(rank)),
+                         rank > 0 ? values(rank - 1) : 0);
     values *= level;
     const Scalar rest = level * exponential(sums(rank));
     if (rank > 0) values(rank - 1) = std::clamp(values(rank - 1), bounds.least, bounds.most);
