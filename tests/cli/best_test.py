@@ -17,7 +17,9 @@ class SavingCase(TrustCase):
         model = self.folder / "model.json"
         covariance = self.output("fit", *flags, "--save", model, "--print", "covariance")
         self.assertEqual(self.output("fit", model, "--print", "covariance"), covariance)
-        self.assertEqual(len(self.matrix("score", model, flags[0], "--print", "rows")), json.loads(model.read_text())["rows"])
+        self.assertEqual(
+            len(self.matrix("score", model, flags[0], "--print", "rows")), json.loads(model.read_text())["rows"]
+        )
         return json.loads(model.read_text())
 
 
@@ -44,7 +46,9 @@ class Factors(SavingCase):
 
     def test_the_summary_and_the_flags(self):
         self.assertIn("share of variance", self.output("fit", MARKS, "--factors", "auto"))
-        self.warned(["what the common factors leave"], "paths", MARKS, "--factors", 1, "--from", "vectors", "--to", "algebra")
+        self.warned(
+            ["what the common factors leave"], "paths", MARKS, "--factors", 1, "--from", "vectors", "--to", "algebra"
+        )
         self.refused(["no use for --factors"], "fit", MARKS, "--scale", "ridge", "--factors", 1)
         self.refused(["no use for --bandwidth"], "fit", MARKS, "--factors", 1, "--bandwidth", 2)
         self.refused(["needs factors"], "fit", MARKS, "--print", "loadings")

@@ -125,7 +125,9 @@ class Limits(InferCase):
             return self.file(name, "x,y,z\n" + "".join(",".join(f"{v:.5f}" for v in row) + "\n" for row in rows))
 
         causes = [draws.gauss(0, 1) for _ in range(2000)]
-        skewed = table("skewed.csv", [[x, math.exp(x / 2) * (draws.expovariate(1) - 1), draws.random()] for x in causes])
+        skewed = table(
+            "skewed.csv", [[x, math.exp(x / 2) * (draws.expovariate(1) - 1), draws.random()] for x in causes]
+        )
         series = [[0, 0, 0]]
         for _ in range(600):
             series.append([0.7 * value + draws.gauss(0, 1) for value in series[-1]])
