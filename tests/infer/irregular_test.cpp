@@ -72,14 +72,14 @@ TEST_CASE("a row on which an effect rests is named", "[infer]") {
   MatrixXd X = normal(60, 3, 7);
   X.row(11) << 6, 0, 6;
   const InferOptions total{.effect = Effect::total, .standardize = false};
-  const auto least_squares = [&total](const MatrixXd& rows) {
+  const auto totals_of = [&total](const MatrixXd& rows) {
     return infer<Sigma_ltu<>>(Observations(rows).with_tails(Tails::gaussian()), total);
   };
-  const auto result = least_squares(X);
+  const auto result = totals_of(X);
   const Notice notice = of_kind(result.notices(), NoticeKind::influential_row).at(0);
   CHECK((notice.rows == std::vector<Index>{11} && notice.columns == std::vector<Index>{0, 2}));
   X.row(11).swap(X.row(59));
-  const double move = result.at(0, 2).estimate - least_squares(X.topRows(59)).at(0, 2).estimate;
+  const double move = result.at(0, 2).estimate - totals_of(X.topRows(59)).at(0, 2).estimate;
   CHECK(gap(notice.values.at(0) / (move / result.at(0, 2).standard_error), 1) < 0.1);
 
   X = normal(60, 3, 7);
@@ -88,7 +88,7 @@ TEST_CASE("a row on which an effect rests is named", "[infer]") {
       says(infer<Sigma_ltu<>>(X).notices(), NoticeKind::influential_row, "row 5 alone holds 100%"));
   int alarms = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed)
-    alarms += says(least_squares(normal(12 + static_cast<Index>(seed % 40), 6, seed)).notices(),
+    alarms += says(totals_of(normal(12 + static_cast<Index>(seed % 40), 6, seed)).notices(),
                    NoticeKind::influential_row, "")
                   ? 1
                   : 0;
