@@ -14,10 +14,10 @@ const ComparisonRow<double>& stack_in(const Comparison<double>& comparison) {
 /// The loss's gradient against its finite differences, and its value against the model's own.
 void check_loss(const detail::Combination<double>& combination,
                 const detail::Judges<double>& judges) {
-  const VectorXd weights{{0.7, 0.4, 0.1}};
+  const VectorXd weights{{0.7, 0.4, 0.3, 0.1}};
   const detail::LocalLoss local = combination.loss(weights, judges);
-  for (Index k = 0; k < 3; ++k) {
-    const VectorXd step = 1e-5 * VectorXd::Unit(3, k);
+  for (Index k = 0; k < 4; ++k) {
+    const VectorXd step = 1e-5 * VectorXd::Unit(4, k);
     CHECK(gap(local.gradient(k), (combination.loss(weights + step, judges).value -
                                   combination.loss(weights - step, judges).value) /
                                      2e-5) < 1e-6);
@@ -33,19 +33,20 @@ void check_loss(const detail::Combination<double>& combination,
 }  // namespace
 
 TEST_CASE("the stack's loss has the gradient that it claims", "[stack]") {
-  const MatrixXd X = chain_data(14, 20, 1);
+  const MatrixXd X = chain_data(14, 20, 1) * VectorXd::LinSpaced(20, 1, 3).asDiagonal();
   const std::vector<AnyFit<>> members{estimate_with(X, Method::ledoit_wolf),
                                       estimate_with(X, Method::nonlinear_shrinkage)};
-  const detail::DenseCombination<double> dense(
-      members, {members[0].mean(), members[0].scales(), members[0].order()});
-  const detail::SpectralCombination<double> spectral(members);
+  const detail::Frame<double> frame{members[0].mean(), members[0].scales(), members[0].order()};
+  const detail::DenseCombination<double> dense(members, frame);
+  const detail::SpectralCombination<double> spectral(members, frame);
   const MatrixXd columns = normal(20, 6, 2);
   for (const double degrees : {4.0, detail::infinity<double>}) {
     const detail::Judges<double> judges{columns, std::vector<double>(6, 1), degrees};
     check_loss(dense, judges);
     check_loss(spectral, judges);
-    CHECK(error(spectral.loss(VectorXd::Ones(3), judges).hessian,
-                dense.loss(VectorXd::Ones(3), judges).hessian) < 1e-9);
+    // The two forms pool alike only at a multiple of the identity.
+    const VectorXd flat{{0, 0, 0, 1}};
+    CHECK(error(spectral.loss(flat, judges).hessian, dense.loss(flat, judges).hessian) < 1e-9);
   }
   check_loss(dense, {with_random_gaps(columns, 0.2, 3), {1, 2, 3, 1, 2, 3}});
 }
@@ -74,7 +75,7 @@ TEST_CASE("the stack is the exponential of its members' weighted logarithms", "[
   for (const ComparisonRow<double>& row : comparison.rows) {
     if (row.weight > 0) rest -= row.weight * logarithm(row);
   }
-  CHECK((rest - rest(0, 0) * identity(8)).norm() < 1e-9);
+  CHECK((rest - MatrixXd(rest.diagonal().asDiagonal())).norm() < 1e-9);
 }
 
 TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]") {
@@ -115,7 +116,7 @@ TEST_CASE("bounding a dominant variance leaves the small ones alone", "[stack]")
   const double first = spectrum.values(5);
   const VectorXd values =
       detail::symmetric_eigen(
-          combination.model(VectorXd{{1, 1}}, {spectrum.vectors.col(5), first, first, 2})
+          combination.model(VectorXd{{1, 0, 1}}, {spectrum.vectors.col(5), first, first, 2})
               .covariance())
           .values;
   CHECK(
@@ -146,6 +147,40 @@ TEST_CASE("the stack of wide data is no dense matrix", "[stack]") {
       compare_scales(one_factor(25, 1000, 0.5, 9), {.memory_limit = 7'000'000},
                      {Method::pd, Method::ridge_covariance, Method::nonlinear_shrinkage});
   CHECK(fit_cast<SpectralCovariance<>>(stack_in(comparison).fit.value()).has_value());
+}
+
+TEST_CASE("the stack pools the variances of variables in like units", "[stack]") {
+  const auto spread = [](const VectorXd& variances) {
+    return variances.maxCoeff() / variances.minCoeff();
+  };
+  const MatrixXd X = normal(20, 40, 1);
+  const std::vector<Method> methods{Method::ltu, Method::ridge_covariance, Method::ledoit_wolf};
+  for (const Storage storage : {Storage::dense, Storage::sparse}) {
+    const auto stack_of = [&](const MatrixXd& rows) -> VectorXd {
+      return stack_in(compare_scales(rows, {.storage = storage}, methods))
+          .fit.value()
+          .covariance()
+          .diagonal();
+    };
+    // Every true variance is 1.
+    CHECK(spread(stack_of(X)) < std::sqrt(spread(covariance_of(X).diagonal())));
+    const VectorXd units = detail::exponentials<double>(VectorXd::LinSpaced(40, -20, 20));
+    const MatrixXd Y = X * units.asDiagonal();
+    CHECK(spread(stack_of(Y).cwiseQuotient(covariance_of(Y).diagonal())) < 1.3);
+  }
+}
+
+TEST_CASE("wide data with a duplicate column get a stack of all the columns", "[stack]") {
+  MatrixXd X = one_factor(25, 300, 0.5, 9);
+  X.col(7) = X.col(3);
+  const Comparison<double> comparison = compare_scales(X, {.storage = Storage::sparse});
+  REQUIRE(comparison.rows.front().name == "stack");
+  const MatrixXd whole = comparison.best.covariance();
+  const MatrixXd part = comparison.rows.front().fit.value().covariance();
+  CHECK(error(whole.bottomRightCorner(292, 292), part.bottomRightCorner(292, 292)) < 0.02);
+  CHECK(gap(whole(7, 0), whole(3, 0)) < 1e-10);
+  CHECK(std::ranges::count(comparison.best.notices(), NoticeKind::linear_relation, &Notice::kind) ==
+        1);
 }
 
 TEST_CASE("settings and rows still bind to the fields of release 1.0", "[stack]") {

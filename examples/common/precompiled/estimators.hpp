@@ -92,7 +92,7 @@
       const detail::Findings<double>*, detail::FoldFits<double>*);                                 \
   prefix detail::Maximum<double> detail::maximize_likelihood(                                      \
       const detail::ScaleRoutines<double>&, const detail::Dataset<double>&,                        \
-      const std::vector<Edge>&, EstimateOptions);                                                  \
+      const std::vector<Edge>&, const EstimateOptions&);                                           \
   prefix Comparison<double> detail::compare(const detail::Dataset<double>&,                        \
                                             const EstimateOptions&, const std::vector<Method>&);
 

@@ -21,12 +21,10 @@ template <SupportedScalar Scalar>
 BasisMaximum<Scalar> maximize_on_basis(const ScaleRoutines<Scalar>& scale,
                                        const Dataset<Scalar>& data,
                                        const std::vector<MatrixX<Scalar>>& matrices,
-                                       EstimateOptions options) {
-  options.standardize = false;
-  data.require_suits(options);
-  const ThreadLimit limit(
-      dense_route<Scalar>(data.cols(), 0, 20, options.memory_limit, "use estimate").tasks);
-  const Moments<Scalar> moments(data, options, false);
+                                       const EstimateOptions& given) {
+  const InOwnUnits<Scalar> own(data, given);
+  const EstimateOptions& options = own.options;
+  const Moments<Scalar>& moments = own.moments;
   const BasisLikelihood<Scalar> problem(scale, moments, matrices, options);
   const Summit<Scalar> summit = problem.maximum();
   Maximum<Scalar> maximum =
@@ -83,8 +81,7 @@ class BasisFit : public Fit<Model> {
 
   /// −2 · log-likelihood + log n · (free coefficients + p means). Smaller is better.
   [[nodiscard]] double bic() const {
-    return static_cast<double>(free_count_ + this->dimension()) * std::log(this->effective_rows()) -
-           2 * max_log_likelihood();
+    return peak_.bic(free_count_ + this->dimension(), this->effective_rows());
   }
 
  private:

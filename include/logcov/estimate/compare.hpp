@@ -40,9 +40,9 @@ Comparison<Scalar> compare(const Dataset<Scalar>& data, const EstimateOptions& o
 /// Ranks the scales, the baselines and their stack by held-out log-likelihood.
 ///
 /// Each method is tuned, on standardized and on raw data where the columns' units differ, and
-/// scored on the folds that tuned it. The stack is exp(Σ w_k log Σ_k + b I), with weights w ≥ 0
-/// from the held-out rows; each fold scores it with weights from the others. It wins unless one
-/// method alone is clearly as good.
+/// scored on the folds that tuned it. The stack is exp(Σ w_k log Σ_k + D), with weights w ≥ 0
+/// and a diagonal D from the held-out rows; each fold scores it with weights from the others. It
+/// wins unless one method alone is clearly as good.
 ///
 /// Above 100 variables, and for wide data, the methods that are slow or far behind are left out,
 /// each with its reason. A list of `methods` is stacked only if it has a log scale and a baseline.

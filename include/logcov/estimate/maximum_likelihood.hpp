@@ -27,6 +27,11 @@ struct Peak {
            ": use the estimate alone, or bootstrap_edges");
     return *this;
   }
+
+  /// With this many free coefficients and means, and n rows.
+  [[nodiscard]] double bic(Index parameters, double n) const {
+    return static_cast<double>(parameters) * std::log(n) - 2 * require_inference().log_likelihood;
+  }
 };
 
 /// The likelihood is that of complete, independent Gaussian rows. Of any others it gives a sound
@@ -79,15 +84,34 @@ Fit<Model> fit_at(const Maximum<typename Model::Scalar>& maximum, std::size_t me
                                   maximum.notices, maximum.treatment, memory_limit);
 }
 
-/// In the data's own units, the only ones in which a support means the same in every sample.
+/// The options and moments of a likelihood. It is in the data's own units, the only ones in which a
+/// support or a basis means the same in every sample.
+template <SupportedScalar Scalar>
+struct InOwnUnits {
+  InOwnUnits(const Dataset<Scalar>& data, const EstimateOptions& given)
+      : options(unscaled(data, given)),
+        limit(dense_route<Scalar>(data.cols(), 0, 20, options.memory_limit, "use estimate").tasks),
+        moments(data, options, false) {}
+
+  EstimateOptions options;
+  ThreadLimit limit;
+  Moments<Scalar> moments;
+
+ private:
+  static EstimateOptions unscaled(const Dataset<Scalar>& data, EstimateOptions given) {
+    given.standardize = false;
+    data.require_suits(given);
+    return given;
+  }
+};
+
 template <SupportedScalar Scalar>
 Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Dataset<Scalar>& data,
-                                    const std::vector<Edge>& support, EstimateOptions options) {
-  options.standardize = false;
-  data.require_suits(options);
-  const ThreadLimit limit(
-      dense_route<Scalar>(data.cols(), 0, 20, options.memory_limit, "use estimate").tasks);
-  const Moments<Scalar> moments(data, options, false);
+                                    const std::vector<Edge>& support,
+                                    const EstimateOptions& given) {
+  const InOwnUnits<Scalar> own(data, given);
+  const EstimateOptions& options = own.options;
+  const Moments<Scalar>& moments = own.moments;
   const SupportLikelihood<Scalar> likelihood(scale, moments, support, options);
   const auto [summit, lowest_loss, remote] = SummitSearch<Scalar>(likelihood, options.seed).run();
 
@@ -137,8 +161,7 @@ class LikelihoodFit : public Fit<Model> {
 
   /// −2 · log-likelihood + log n · (free coefficients + p means). Smaller is better.
   [[nodiscard]] double bic() const {
-    const auto count = static_cast<double>(std::ssize(peak_.free) + this->dimension());
-    return count * std::log(this->effective_rows()) - 2 * peak().log_likelihood;
+    return peak_.bic(std::ssize(peak_.free) + this->dimension(), this->effective_rows());
   }
 
   /// The places in `parameters(model())` that were fitted, in increasing order.

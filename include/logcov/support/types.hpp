@@ -52,6 +52,11 @@ VectorX<Scalar> logarithms(const VectorX<Scalar>& values) {
   return values.unaryExpr([](Scalar value) { return std::log(value); });
 }
 
+template <SupportedScalar Scalar>
+VectorX<Scalar> exponentials(const VectorX<Scalar>& values) {
+  return values.unaryExpr([](Scalar value) { return std::exp(value); });
+}
+
 /// The least and the greatest entry on the diagonal.
 template <SupportedScalar Scalar>
 std::pair<Scalar, Scalar> diagonal_range(const MatrixX<Scalar>& matrix) {

@@ -21,10 +21,7 @@ class FactorAnalysisPath final : public Path<Scalar> {
         deviations_(moments.variances().cwiseSqrt()),
         most_(most_factors(moments.dimension(), moments.size())) {
     require_fewer_factors(options, moments.dimension());
-    root_ = deviations_.cwiseInverse().asDiagonal() *
-            (moments.is_wide()
-                 ? moments.root().columns
-                 : moments.pilot_root(std::sqrt(static_cast<double>(epsilon<Scalar>))).columns);
+    root_ = deviations_.cwiseInverse().asDiagonal() * moments.root_columns();
     rows_ = transposed(root_);
   }
 

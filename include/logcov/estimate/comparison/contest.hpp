@@ -22,7 +22,8 @@ class Contest {
         wide_(wide),
         board_(data, options, wide) {}
 
-  std::vector<Row> run(const std::vector<Method>& methods) && {
+  /// A list of `methods` from one family asks which of them is best, unless it `is_for_stack`.
+  std::vector<Row> run(const std::vector<Method>& methods, bool is_for_stack = false) && {
     for (const Row& row : line_up(data_, options_, methods, wide_)) entrants_.push_back({row});
     if (entrants_.empty())
       fail("there is no method to compare: list at least one, and give blocks for bt");
@@ -31,10 +32,11 @@ class Contest {
     sort();
     if (!entrants_[0].is_ranked())
       fail<NumericalError>("every method failed; the first: ", entrants_[0].row.failure);
-    // A list from one family asks which of them is best.
+
     const bool is_mixed =
         std::ranges::any_of(methods, is_log_scale) && !std::ranges::all_of(methods, is_log_scale);
-    std::optional<Entrant<Scalar>> stack = is_listed_ && !is_mixed ? std::nullopt : stacked();
+    std::optional<Entrant<Scalar>> stack =
+        is_listed_ && !is_mixed && !is_for_stack ? std::nullopt : stacked();
     if (stack) {
       const bool wins = stack->is_ranked() && !is_enough(entrants_[0], *stack);
       entrants_.insert(entrants_.begin() + (wins ? 0 : 1), std::move(*stack));
@@ -86,7 +88,7 @@ class Contest {
     report(options_, static_cast<double>(entered_++) / static_cast<double>(entrants_.size() + 2));
     if (!entrant.is_ranked()) return;
     try {
-      FoldFits<Scalar> kept;
+      FoldFits<Scalar> kept{.shared_folds = shared_folds()};
       entrant.row.fit = estimate_any(estimator_of<Scalar>(entrant.row.method.value()), data_,
                                      options_of(entrant.row), &findings_,
                                      options_.tuning == TuningRule::likelihood ? &kept : nullptr);
@@ -106,15 +108,23 @@ class Contest {
   /// A row's method, at its tuned setting, on the training rows of each fold.
   [[nodiscard]] std::vector<AnyFit<Scalar>> refits(const Row& row) const {
     const Estimator<Scalar> estimator = estimator_of<Scalar>(row.method.value());
-    const EstimateOptions options = options_for(row, options_);
+    EstimateOptions options = options_for(row, options_);
+    options.tuning = TuningRule::likelihood;
     const Setting& setting = row.fit.value().record().setting;
-    return parallel_map(std::ssize(board_.splits()), [&](Index k) {
-      Prepared<Scalar> prepared(board_.rows(), options, route_of(estimator, data_, options).wide,
-                                &findings_, at(board_.splits(), k).training);
-      const Fitter<Scalar> fitter(estimator, std::move(prepared), setting.ridge,
-                                  keep_above(setting.threshold, options));
-      return fitter.fit(fitter.solve(setting, Effort::final));
+    const Folds<Scalar> folds =
+        folds_of(data_, options, route_of(estimator, data_, options).wide, shared_folds());
+    return parallel_map(std::ssize(*folds), [&](Index k) {
+      const Moments<Scalar>& moments = at(*folds, k).training();
+      const auto path =
+          estimator.path({moments, setting.ridge, keep_above(setting.threshold, options)}, options);
+      const Frame<Scalar>& frame = moments.frame();
+      return AnyFit<Scalar>(path->at(setting, Effort::final).model, frame.mean, frame.scales,
+                            frame.order);
     });
+  }
+
+  [[nodiscard]] const Memo* shared_folds() const {
+    return has_room_to_stack() ? &shared_folds_ : nullptr;
   }
 
   /// Each entrant's fit to each fold is held with its factors and its logarithm.
@@ -210,6 +220,7 @@ class Contest {
   const EstimateOptions& options_;
   bool wide_;
   Scoreboard<Scalar> board_;
+  Memo shared_folds_;
   std::vector<Entrant<Scalar>> entrants_;
   bool is_listed_ = false;  ///< Whether the caller chose the methods.
   Index entered_ = 0;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/estimate/comparison/row.hpp>
+#include <logcov/estimate/comparison/contest.hpp>
 #include <logcov/estimate/duplicates.hpp>
 #include <vector>
 
@@ -55,15 +55,11 @@ class LeftOut {
     std::erase_if(notices,
                   [](const Notice& notice) { return notice.kind != NoticeKind::linear_relation; });
     notices.insert(notices.end(), fit.notices().begin(), fit.notices().end());
-    return wide ? refitted(winner.method ? winner : heaviest(rows), notices)
-                : extended(fit, notices);
+    if (!wide) return extended(fit, notices);
+    return winner.method ? refitted(winner, notices) : restacked(rows, notices);
   }
 
  private:
-  static const ComparisonRow<Scalar>& heaviest(const std::vector<ComparisonRow<Scalar>>& rows) {
-    return *std::ranges::max_element(rows, {}, &ComparisonRow<Scalar>::weight);
-  }
-
   [[nodiscard]] AnyFit<Scalar> extended(const AnyFit<Scalar>& fit,
                                         const std::vector<Notice>& notices) const {
     const Moments<Scalar> whole(data_, {.order = options_.order}, true);
@@ -88,6 +84,20 @@ class LeftOut {
                                 keep_for_setting(record.setting, data_.cols(), options));
     return fitter.fit(fitter.solve(final_setting(fitter, record.setting), Effort::final),
                       record.tuning_curve);
+  }
+
+  /// The same for the stack: its members meet again, on all the columns.
+  [[nodiscard]] AnyFit<Scalar> restacked(const std::vector<ComparisonRow<Scalar>>& rows,
+                                         const std::vector<Notice>& notices) const {
+    std::vector<Method> members;
+    for (const ComparisonRow<Scalar>& row : rows) {
+      if (row.method && row.failure.empty() && is_stacked(row, true))
+        members.push_back(row.method.value());
+    }
+    const Findings<Scalar> findings{{}, notices};
+    EstimateOptions options = options_;
+    options.progress = {};
+    return Contest<Scalar>(data_, findings, options, true).run(members, true).front().fit.value();
   }
 
   const Dataset<Scalar>& data_;

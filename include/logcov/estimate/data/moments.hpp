@@ -4,6 +4,8 @@
 #include <logcov/estimate/data/dataset.hpp>
 #include <logcov/estimate/data/frame.hpp>
 #include <logcov/linalg/wide/low_rank.hpp>
+#include <logcov/support/memo.hpp>
+#include <memory>
 #include <vector>
 
 namespace logcov::detail {
@@ -44,6 +46,7 @@ class Moments {
     if (units.size() == 0) return std::move(*this);
     const Vector factors = gather<Scalar>(frame_.scales.cwiseQuotient(units), frame_.order, {0});
     frame_.scales = units;
+    memo_ = std::make_shared<Memo>();
     covariance_ = rescaled(std::move(covariance_), factors);
     variances_ = covariance_.diagonal();
     return std::move(*this);
@@ -52,6 +55,7 @@ class Moments {
   /// The moments of the same rows in the same frame, if S were columns · columnsᵀ.
   [[nodiscard]] Moments with_root(Matrix columns) const {
     Moments other = *this;
+    other.memo_ = std::make_shared<Memo>();
     other.variances_ = columns.rowwise().squaredNorm();
     if (is_wide()) {
       other.variances_ += root_.extra;
@@ -137,6 +141,22 @@ class Moments {
     return {std::move(factor), {}, true};
   }
 
+  /// Something that follows from these moments alone. Every ridge and every estimator that asks
+  /// for it by this `name` gets the one copy.
+  template <std::invocable Compute>
+  const std::invoke_result_t<Compute>& derived(const std::string& name,
+                                               const Compute& compute) const {
+    return memo_->get(name, compute);
+  }
+
+  /// Columns whose Gram matrix is S, but for the columns that are constant in wide moments.
+  [[nodiscard]] const Matrix& root_columns() const {
+    if (is_wide()) return root_.columns;
+    return derived("root", [this] {
+      return pilot_root(std::sqrt(static_cast<double>(epsilon<Scalar>))).columns;
+    });
+  }
+
  private:
   void set_deviation(Index k, Scalar deviation, bool standardize) {
     if (standardize) {
@@ -220,6 +240,7 @@ class Moments {
   Vector variances_;
   Root<Scalar> root_;
   Matrix covariance_;
+  std::shared_ptr<Memo> memo_ = std::make_shared<Memo>();
 };
 
 }  // namespace logcov::detail

@@ -33,12 +33,11 @@ class FactorPath final : public Path<Scalar> {
         most_(std::min(
             options.factors.value_or(std::clamp<Index>(aspect_.variables / 3, 1, most_automatic)),
             aspect_.variables - 1)),
-        root_(pilot.moments.is_wide()
-                  ? pilot.moments.root().columns
-                  : pilot.moments.pilot_root(std::sqrt(static_cast<double>(epsilon<Scalar>)))
-                        .columns) {
-    const Moments<Scalar> rest = most_ > 0 ? without_dominant(pilot.moments) : pilot.moments;
-    graph_ = graph.path({rest, pilot.ridge, pilot.keep}, options);
+        root_(pilot.moments.root_columns()) {
+    const std::optional<Moments<Scalar>>& rest =
+        pilot.moments.derived(concatenate("without ", most_, " components"),
+                              [&] { return without_dominant(pilot.moments); });
+    graph_ = graph.path({rest ? *rest : pilot.moments, pilot.ridge, pilot.keep}, options);
   }
 
   [[nodiscard]] Solution<Scalar> at(const Setting& setting, Effort effort) override {
@@ -68,7 +67,10 @@ class FactorPath final : public Path<Scalar> {
     return static_cast<Scalar>(component.size()) * component.cwiseAbs2().squaredNorm() <= 6;
   }
 
-  [[nodiscard]] Moments<Scalar> without_dominant(const Moments<Scalar>& moments) const {
+  /// Empty if no component dominates.
+  [[nodiscard]] std::optional<Moments<Scalar>> without_dominant(
+      const Moments<Scalar>& moments) const {
+    if (most_ == 0) return {};
     const Vector deviations = moments.variances().cwiseSqrt();
     const Matrix scaled = deviations.cwiseInverse().asDiagonal() * root_;
     const Spectrum<Scalar> top = top_spectrum(scaled, std::min(most_, most_automatic), false);
@@ -76,7 +78,7 @@ class FactorPath final : public Path<Scalar> {
     // Few rows have no noise to take the components down to.
     Index count = std::min<Index>(dominant_count(values, aspect_), (moments.rows() - 1) / 3);
     for (Index k = count - 1; k >= 0; --k) count = is_common(top.vectors.col(k)) ? count : k;
-    if (count == 0) return moments;
+    if (count == 0) return {};
     const double level =
         level_after(values, count, static_cast<double>(aspect_.variables), aspect_);
     const Vector removed =

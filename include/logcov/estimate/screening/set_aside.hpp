@@ -2,6 +2,7 @@
 
 #include <logcov/basis/blocks.hpp>
 #include <logcov/estimate/data/moments.hpp>
+#include <logcov/estimate/data/set_variance.hpp>
 #include <logcov/estimate/screening/relation.hpp>
 #include <vector>
 
@@ -146,7 +147,7 @@ class Extension {
     if (!(fitted > 0 && target.variance > 0 &&
           std::abs(std::log(fitted / target.variance)) > allowed))
       return false;
-    covariance += (target.variance / fitted - 1) * gram<Scalar>(covariances / std::sqrt(fitted));
+    set_variance(covariance, covariances, fitted, target.variance);
     target.gain += 1 / target.variance - 1 / fitted;
     return true;
   }

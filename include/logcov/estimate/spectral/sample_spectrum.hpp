@@ -15,12 +15,12 @@ class SampleSpectrum {
                                  : VectorX<Scalar>::Ones(moments.dimension())) {
     const Root<Scalar> root{deviations_.cwiseInverse().asDiagonal() * moments.root().columns,
                             moments.root().extra.cwiseQuotient(deviations_.cwiseAbs2())};
-    if (moments.rows() <= moments.dimension()) {
-      spectrum_ = leading_spectrum(root.columns);
-      apart_ = root.extra;
-    } else {
-      spectrum_ = symmetric_eigen(root.matrix());
-    }
+    const bool is_singular = moments.rows() <= moments.dimension();
+    if (is_singular) apart_ = root.extra;
+    const bool is_rescaled = (deviations_.array() != 1).any();
+    spectrum_ = moments.derived(is_rescaled ? "spectrum of correlations" : "spectrum", [&] {
+      return is_singular ? leading_spectrum(root.columns) : symmetric_eigen(root.matrix());
+    });
     if (spectrum_.values.size() == 0) return;
     const Scalar noise = 64 * epsilon<Scalar> * spectrum_.values.maxCoeff();
     for (Scalar& value : spectrum_.values) value = value > noise ? value : 0;

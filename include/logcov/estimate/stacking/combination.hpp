@@ -56,8 +56,20 @@ struct Judges {
   }
 };
 
+/// The changes of the log-variances that would make them all alike, in the frame's order. Variables
+/// in like units can borrow from each other so. Widely different ones get only a short way there.
+template <SupportedScalar Scalar>
+VectorX<Scalar> pooling_direction(const Frame<Scalar>& frame) {
+  VectorX<Scalar> logs = logarithms<Scalar>(gather<Scalar>(frame.scales, frame.order, {0}));
+  logs.array() -= logs.mean();
+  const Scalar spread = logs.norm() / std::sqrt(static_cast<Scalar>(logs.size()));
+  for (Scalar& entry : logs)
+    entry = -2 * std::clamp<Scalar>(entry / std::max<Scalar>(3 * spread, 1), -1, 1);
+  return logs;
+}
+
 /// exp(Σ w_k log Σ_k + b I), of some members' fits to the same rows, in their standardized
-/// variables.
+/// variables, moved by c times the `pooling_direction`.
 template <SupportedScalar Scalar>
 class Combination {
  public:

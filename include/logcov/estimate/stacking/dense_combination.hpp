@@ -4,6 +4,7 @@
 #include <cmath>
 #include <logcov/estimate/baselines/matrix_covariance.hpp>
 #include <logcov/estimate/data/gaps.hpp>
+#include <logcov/estimate/data/set_variance.hpp>
 #include <logcov/estimate/stacking/combination.hpp>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
 #include <vector>
@@ -18,9 +19,7 @@ MatrixX<Scalar> covariance_in(const AnyFit<Scalar>& fit, const Frame<Scalar>& fr
       gather<Scalar>(fit.scales().cwiseQuotient(frame.scales), frame.order, {0}));
 }
 
-/// Brings the variance along a `direction` within a range, and returns whether it had to. The other
-/// variables keep their distribution given that one, which is the least change in Kullback–Leibler
-/// divergence.
+/// Brings the variance along a `direction` within a range, and returns whether it had to.
 template <SupportedScalar Scalar>
 bool clamp_variance(MatrixX<Scalar>& covariance, const VectorX<Scalar>& direction, Scalar least,
                     Scalar most) {
@@ -28,12 +27,11 @@ bool clamp_variance(MatrixX<Scalar>& covariance, const VectorX<Scalar>& directio
   const Scalar variance = image.dot(direction);
   const Scalar wanted = std::clamp(variance, least, most);
   if (1000 * std::abs(wanted - variance) <= variance) return false;
-  const Scalar change = (wanted - variance) / (variance * variance);
-  for (Index j = 0; j < covariance.cols(); ++j) covariance.col(j) += change * (image(j) * image);
+  set_variance(covariance, image, variance, wanted);
   return true;
 }
 
-/// Of any members, through their dense logarithms.
+/// Of any members, through their dense logarithms. Pooling adds to the diagonal of the sum.
 template <SupportedScalar Scalar>
 class DenseCombination final : public Combination<Scalar> {
  public:
@@ -45,6 +43,7 @@ class DenseCombination final : public Combination<Scalar> {
       logarithms_.push_back(
           spectrum.with_values(logarithms<Scalar>(spectrum.values.cwiseMax(rounding))));
     }
+    logarithms_.emplace_back(pooling_direction(frame).asDiagonal());
   }
 
   [[nodiscard]] LocalLoss loss(const Eigen::VectorXd& weights,
@@ -53,8 +52,8 @@ class DenseCombination final : public Combination<Scalar> {
     const Index p = spectrum.values.size();
     if (!(spectrum.values.maxCoeff() - spectrum.values.minCoeff() < -std::log(epsilon<Scalar>)))
       return {};
-    const Matrix whitener =
-        transposed<Scalar>(spectrum.vectors * exponentials(-spectrum.values / 2).asDiagonal());
+    const Matrix whitener = transposed<Scalar>(
+        spectrum.vectors * exponentials<Scalar>(-spectrum.values / 2).asDiagonal());
 
     // With gaps, the gradient is the expected one of the complete rows.
     Matrix filled = judges.columns;
@@ -120,10 +119,6 @@ class DenseCombination final : public Combination<Scalar> {
  private:
   using Matrix = MatrixX<Scalar>;
   using Vector = VectorX<Scalar>;
-
-  static Vector exponentials(const Vector& values) {
-    return values.unaryExpr([](Scalar value) { return std::exp(value); });
-  }
 
   [[nodiscard]] Spectrum<Scalar> spectrum_at(const Eigen::VectorXd& weights) const {
     const Index p = logarithms_.front().rows();

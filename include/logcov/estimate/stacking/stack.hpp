@@ -104,15 +104,16 @@ Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
   const Moments<Scalar>& whole = samples.moments(samples.folds());
   const auto combinations =
       parallel_map(samples.folds() + 1, [&](Index k) -> std::unique_ptr<const Combination<Scalar>> {
-        if (whole.is_wide()) return std::make_unique<SpectralCombination<Scalar>>(at(members, k));
-        return std::make_unique<DenseCombination<Scalar>>(at(members, k),
-                                                          samples.moments(k).frame());
+        const Frame<Scalar>& frame = samples.moments(k).frame();
+        if (whole.is_wide())
+          return std::make_unique<SpectralCombination<Scalar>>(at(members, k), frame);
+        return std::make_unique<DenseCombination<Scalar>>(at(members, k), frame);
       });
   const auto loss = [&](Index fold, const Eigen::VectorXd& weights) {
     return at(combinations, fold)->loss(weights, samples.judges(fold));
   };
   WeightSearch search(loss, samples.folds(),
-                      Eigen::VectorXd::Unit(std::ssize(members.front()) + 1, 0),
+                      Eigen::VectorXd::Unit(std::ssize(members.front()) + 2, 0),
                       1e-4 * whole.size() * static_cast<double>(whole.dimension()));
   const Eigen::VectorXd weights = search.run();
   return {weights, parallel_map(samples.folds() + 1, [&](Index k) {

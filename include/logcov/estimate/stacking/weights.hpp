@@ -7,7 +7,8 @@
 #include <logcov/support/parallel.hpp>
 #include <vector>
 
-// The weights of a stack. A vector of them has one for each member, then the constant b.
+// The weights of a stack. A vector of them has one for each member, then c, which pools the
+// variances, and last the constant b.
 
 namespace logcov::detail {
 
@@ -108,12 +109,14 @@ class WeightSearch {
 
   static LocalLoss total(const std::vector<LocalLoss>& losses, const Eigen::VectorXd& weights) {
     constexpr double prior_precision = 30;
-    const Index members = weights.size() - 1;
+    constexpr double usual_pooling = 0.1;
+    const Index members = weights.size() - 2;
     Eigen::VectorXd offsets = weights.array() - 1 / static_cast<double>(members);
-    offsets(members) = 0;
+    offsets(members) = weights(members) - usual_pooling;
+    offsets(members + 1) = 0;
     LocalLoss sum{prior_precision * offsets.squaredNorm() / 2, prior_precision * offsets,
-                  Eigen::MatrixXd::Zero(members + 1, members + 1)};
-    sum.hessian.diagonal().head(members).setConstant(prior_precision);
+                  Eigen::MatrixXd::Zero(weights.size(), weights.size())};
+    sum.hessian.diagonal().head(members + 1).setConstant(prior_precision);
     for (const LocalLoss& loss : losses) {
       if (!std::isfinite(loss.value)) return {};
       sum.value += loss.value;

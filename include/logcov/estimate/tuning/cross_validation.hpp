@@ -19,22 +19,19 @@ class CrossValidation {
   using Settle = std::function<Setting(const Path<Scalar>&, const Setting&)>;
 
   CrossValidation(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
-                  const EstimateOptions& options, bool wide)
-      : estimator_(estimator), options_(options), wide_(wide) {
-    const Dataset<Scalar> rows = data.for_tuning(options);
-    const std::vector<Split> splits = make_splits(rows, options);
-    folds_ = parallel_map(std::ssize(splits), [&](Index k) {
-      return Fold<Scalar>(rows, at(splits, k), options, wide);
-    });
-  }
+                  const EstimateOptions& options, bool wide, const Memo* shared_folds = nullptr)
+      : estimator_(estimator),
+        options_(options),
+        wide_(wide),
+        folds_(folds_of(data, options, wide, shared_folds)) {}
 
-  [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return folds_; }
+  [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return *folds_; }
 
   [[nodiscard]] Paths paths(double ridge) const {
     // A wide logarithm is parallel within, so the folds take turns.
     const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
-    Paths made(folds_.size());
-    const auto make = [&](Index k) { at(made, k) = path_of(at(folds_, k).training(), ridge); };
+    Paths made(folds().size());
+    const auto make = [&](Index k) { at(made, k) = path_of(at(folds(), k).training(), ridge); };
     if (!in_turn) parallel_for(std::ssize(made), make);
     for (Index k = 0; in_turn && k < std::ssize(made); ++k) make(k);
     return made;
@@ -44,14 +41,15 @@ class CrossValidation {
   [[nodiscard]] std::vector<std::vector<FoldScore>> scores(const Paths& paths,
                                                            const std::vector<Setting>& settings,
                                                            const Settle& settle) const {
-    const Index count = std::ssize(folds_);
-    std::vector<std::vector<FoldScore>> all(settings.size(), std::vector<FoldScore>(folds_.size()));
+    const Index count = std::ssize(folds());
+    std::vector<std::vector<FoldScore>> all(settings.size(),
+                                            std::vector<FoldScore>(folds().size()));
     parallel_for(count * std::ssize(settings), [&](Index task) {
       const Index fold = task % count;
       const Index setting = std::ssize(settings) - 1 - task / count;  // the slowest first
       Path<Scalar>& path = *at(paths, fold);
       at(at(all, setting), fold) =
-          try_score(at(folds_, fold), path, settle(path, at(settings, setting)));
+          try_score(at(folds(), fold), path, settle(path, at(settings, setting)));
     });
     return all;
   }
@@ -59,9 +57,9 @@ class CrossValidation {
   /// Each fold's fit at a setting, or none if one fails.
   [[nodiscard]] std::vector<AnyFit<Scalar>> fits(const Paths& paths, const Setting& setting,
                                                  const Settle& settle) const try {
-    return parallel_map(std::ssize(folds_), [&](Index k) {
+    return parallel_map(std::ssize(folds()), [&](Index k) {
       Path<Scalar>& path = *at(paths, k);
-      const Frame<Scalar>& frame = at(folds_, k).training().frame();
+      const Frame<Scalar>& frame = at(folds(), k).training().frame();
       return AnyFit<Scalar>(path.at(settle(path, setting), Effort::ranking).model, frame.mean,
                             frame.scales, frame.order);
     });
@@ -98,7 +96,7 @@ class CrossValidation {
   const Estimator<Scalar>& estimator_;
   const EstimateOptions& options_;
   bool wide_;
-  std::vector<Fold<Scalar>> folds_;
+  Folds<Scalar> folds_;
 };
 
 }  // namespace logcov::detail

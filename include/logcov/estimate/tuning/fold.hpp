@@ -54,4 +54,24 @@ class Fold {
   Scalar target_norm_ = 0;
 };
 
+template <SupportedScalar Scalar>
+using Folds = std::shared_ptr<const std::vector<Fold<Scalar>>>;
+
+/// The folds that the options ask for. Estimators of the same data, whose options differ at most in
+/// `standardize`, can have them `shared`, with all that follows from their moments.
+template <SupportedScalar Scalar>
+Folds<Scalar> folds_of(const Dataset<Scalar>& data, const EstimateOptions& options, bool wide,
+                       const Memo* shared) {
+  const auto make = [&] {
+    const Dataset<Scalar> rows = data.for_tuning(options);
+    const std::vector<Split> splits = make_splits(rows, options);
+    return std::make_shared<const std::vector<Fold<Scalar>>>(
+        parallel_map(std::ssize(splits),
+                     [&](Index k) { return Fold<Scalar>(rows, at(splits, k), options, wide); }));
+  };
+  if (shared == nullptr) return make();
+  return shared->get(
+      concatenate(options.standardize ? "scaled " : "raw ", wide ? "root" : "matrix"), make);
+}
+
 }  // namespace logcov::detail

@@ -27,6 +27,7 @@ struct Tuning {
 /// again.
 template <SupportedScalar Scalar>
 struct FoldFits {
+  const Memo* shared_folds = nullptr;  ///< See `folds_of`.
   TuningPoint point{.setting = {}, .loss = infinity<double>};
   std::vector<AnyFit<Scalar>> fits{};
 };
@@ -40,8 +41,7 @@ template <SupportedScalar Scalar>
 class Search {
  public:
   /// `whole` holds the moments of all of `data`. If there is a place for `kept` fits, it gets those
-  /// of the
-  /// least loss along the axis.
+  /// of the least loss along the axis.
   Search(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
          const Moments<Scalar>& whole, const EstimateOptions& options, RidgeBounds bounds,
          FoldFits<Scalar>* kept = nullptr)
@@ -51,7 +51,8 @@ class Search {
         bounds_(bounds),
         kept_(kept),
         is_serial_(data.model().redundancy > 1),
-        validation_(estimator, data, options, whole.is_wide()) {}
+        validation_(estimator, data, options, whole.is_wide(),
+                    kept ? kept->shared_folds : nullptr) {}
 
   Tuning run() && {
     report(options_, 0);
@@ -183,7 +184,8 @@ class Search {
   void keep_best(const std::vector<TuningPoint>& points, const Paths& paths, const Settle& settle) {
     if (!(least_loss(points) < kept_->point.loss)) return;
     const TuningPoint best = at(points, best_place(points, loss_slack<Scalar>));
-    *kept_ = {best, validation_.fits(paths, best.setting, settle)};
+    kept_->point = best;
+    kept_->fits = validation_.fits(paths, best.setting, settle);
   }
 
   [[nodiscard]] std::vector<Line> lines_through(Setting base, const Paths& paths) const {
