@@ -1,7 +1,7 @@
 add_library(logcov_study_runner STATIC EXCLUDE_FROM_ALL studies/results.cpp studies/journal.cpp
             studies/study.cpp studies/runner.cpp)
 target_include_directories(logcov_study_runner PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(logcov_study_runner PUBLIC logcov_estimators logcov_common)
+target_link_libraries(logcov_study_runner PUBLIC logcov::compiled logcov_common)
 set_target_properties(logcov_study_runner PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 logcov_compile_quickly(logcov_study_runner)
 
@@ -19,14 +19,14 @@ set_target_properties(logcov_study PROPERTIES EXCLUDE_FROM_ALL OFF)
 
 # What is timed is compiled with the flags of the kernels, Eigen's side included.
 function(logcov_add_timed_program target)
-  add_executable(${target} ${ARGN} $<TARGET_OBJECTS:logcov_kernels> $<TARGET_OBJECTS:logcov_eigen_kernels>)
+  add_executable(${target} ${ARGN} $<TARGET_OBJECTS:logcov_compiled> $<TARGET_OBJECTS:logcov_eigen_kernels>)
   target_include_directories(${target} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(${target} PRIVATE logcov_estimators logcov_common)
+  target_link_libraries(${target} PRIVATE logcov::compiled logcov_common)
   logcov_optimize(${target})
 endfunction()
 
 add_library(logcov_eigen_kernels OBJECT timings/eigen_kernels.cpp)
-target_link_libraries(logcov_eigen_kernels PRIVATE logcov_settings)
+target_link_libraries(logcov_eigen_kernels PRIVATE logcov::compiled logcov_settings)
 logcov_optimize(logcov_eigen_kernels)
 
 find_package(benchmark REQUIRED)

@@ -1,16 +1,3 @@
-# The heavy templates, compiled once for all of the project's programs.
-add_library(logcov_kernels OBJECT EXCLUDE_FROM_ALL common/precompiled/kernels.cpp
-            common/precompiled/models.cpp common/precompiled/solvers.cpp common/precompiled/inference.cpp)
-target_link_libraries(logcov_kernels PUBLIC logcov_settings)
-logcov_optimize(logcov_kernels)
-if(LOGCOV_SANITIZE)  # unoptimized and instrumented, the inner loops would take minutes
-  set_source_files_properties(common/precompiled/kernels.cpp PROPERTIES COMPILE_OPTIONS -O1)
-endif()
-
-add_library(logcov_estimators STATIC EXCLUDE_FROM_ALL common/precompiled/estimators.cpp)
-target_link_libraries(logcov_estimators PUBLIC logcov_settings)
-logcov_compile_quickly(logcov_estimators)
-
 # Files, tables and pictures. None of it needs Eigen.
 file(GLOB table_sources CONFIGURE_DEPENDS common/table/*.cpp)
 add_library(logcov_common STATIC EXCLUDE_FROM_ALL common/files.cpp common/output.cpp common/text.cpp
@@ -38,10 +25,9 @@ set_source_files_properties(cli/arguments.cpp cli/stored_model.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(logcov_cli PROPERTIES OUTPUT_NAME logcov EXCLUDE_FROM_ALL OFF)
 
-# The short programs. Each is what a user would write; the forced include only shares the
-# precompiled templates with it.
+# The short programs. Each is what a user would write.
 add_custom_target(logcov_examples)
 foreach(name quickstart smoking marks glucose own_optimizer leukemia)
-  logcov_add_example(${name} ${name}.cpp)
+  logcov_add_program(${name} ${name}.cpp)
   add_dependencies(logcov_examples ${name})
 endforeach()

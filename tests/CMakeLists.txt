@@ -7,7 +7,7 @@ add_library(logcov_harness OBJECT EXCLUDE_FROM_ALL harness/harness.cpp harness/r
             harness/scalars_long_double.cpp)
 target_include_directories(logcov_harness PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_definitions(logcov_harness PUBLIC LOGCOV_FIXTURE_DIR="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")
-target_link_libraries(logcov_harness PUBLIC logcov_common Catch2::Catch2)
+target_link_libraries(logcov_harness PUBLIC logcov::compiled logcov_common Catch2::Catch2)
 logcov_compile_quickly(logcov_harness)
 set_source_files_properties(harness/harness.cpp harness/reference.cpp PROPERTIES
                             COMPILE_OPTIONS "$<${gnu_like}:-O1;-ffp-contract=off>")
@@ -61,9 +61,9 @@ foreach(group Tables Limits)
 endforeach()
 set_tests_properties(cli.RealData cli.Survey PROPERTIES SKIP_RETURN_CODE 77)
 
-# What each release promised. Its C++ is a user's, with the precompiled templates forced in.
-logcov_add_example(release_1_0 compatibility/release-1.0/reference.cpp)
-target_sources(release_1_0 PRIVATE compatibility/release-1.0/manual.cpp)
+# What each release promised. Its C++ is a user's, with the declarations of logcov::compiled forced in.
+logcov_add_program(release_1_0 compatibility/release-1.0/reference.cpp compatibility/release-1.0/manual.cpp)
+target_compile_options(release_1_0 PRIVATE "$<${gnu_like}:SHELL:-include logcov/logcov.hpp>")
 add_dependencies(logcov_test_programs release_1_0)
 add_test(NAME compatibility.code COMMAND release_1_0)
 add_test(NAME compatibility.program COMMAND Python3::Interpreter

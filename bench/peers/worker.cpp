@@ -9,7 +9,7 @@
 #include <map>
 
 #ifdef LOGCOV_PEER_FITS
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 extern template struct logcov::detail::EigenKernels<double>;
 #endif
 

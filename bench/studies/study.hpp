@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <logcov/logcov.hpp>
 #include "common/indices.hpp"
-#include "common/precompiled/estimators.hpp"
 #include "studies/results.hpp"
 
 namespace logcov::study {

@@ -1,5 +1,5 @@
 #include <logcov/linalg/eigen_functions.hpp>
 
-#include "common/precompiled/kernels.hpp"
+#include <logcov/compiled/kernels.hpp>
 
 template struct logcov::detail::EigenKernels<double>;

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 
 namespace logcov::timing {
 

@@ -4,8 +4,8 @@
 #include <string>
 #include <vector>
 
+#include <logcov/logcov.hpp>
 #include "common/indices.hpp"
-#include "common/precompiled/estimators.hpp"
 
 namespace logcov::app {
 

@@ -41,3 +41,8 @@
 #include <logcov/simulate/exact_sample.hpp>
 #include <logcov/simulate/sample.hpp>
 #include <logcov/support/version.hpp>
+
+#ifdef LOGCOV_COMPILED
+#include <logcov/compiled/estimators.hpp>
+#include <logcov/compiled/match.hpp>
+#endif

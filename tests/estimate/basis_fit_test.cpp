@@ -21,6 +21,31 @@ TEST_CASE("the coefficients of the lags of an autoregression are its cepstrum", 
   CHECK((directed.degrees_of_freedom() == 55 && directed.notices().empty()));
 }
 
+TEST_CASE("a basis that suits the data badly still gets its maximum", "[likelihood]") {
+  MatrixXd X = normal(50, 6, 1);
+  X.col(0) *= 300;
+  const auto fit = estimate_on_basis<Sigma_pd<>>(X, {identity(6)});
+  CHECK(fit.converged());
+  CHECK(gap(fit.coefficients()(0), std::log(covariance_of(X).trace() * 49 / 50 / 6)) < 1e-4);
+  CHECK(of_kind(estimate_on_basis<Sigma_pd<>>(normal(10, 6, 1), {identity(6)}).notices(),
+                NoticeKind::rough_errors)
+            .size() == 1);
+}
+
+TEST_CASE("under rotations, a basis gets the highest of a grid's maxima", "[likelihood]") {
+  const MatrixXd X = marks();
+  const MatrixXd S = covariance_of(X) * 87 / 88;
+  const std::vector<MatrixXd> basis = lag_basis(Basis::skew(5), 1);
+  double least = detail::infinity<double>;
+  for (int step = -300; step <= 300; ++step) {
+    const MatrixXd rotation = StructuredFunctions::exp_skew(step / 100.0 * basis[0]);
+    least = std::min(least, detail::logarithms<double>(
+                                detail::embedded(S, detail::transposed(rotation)).diagonal())
+                                .sum());
+  }
+  CHECK(estimate_on_basis<Sigma_o<>>(X, basis).log_determinant() < least + 1e-6);
+}
+
 TEST_CASE("one group is compound symmetry, in closed form", "[likelihood]") {
   const MatrixXd X = one_factor(50, 4, 1, 1);
   const auto fit = estimate_on_basis<Sigma_pd<>>(X, group_basis({0, 0, 0, 0}), {.tolerance = 1e-8});

@@ -71,11 +71,27 @@ TEST_CASE("the stack is the exponential of its members' weighted logarithms", "[
   const auto logarithm = [&weights](const ComparisonRow<double>& row) {
     return Sigma_pd<>::from_covariance(detail::rescaled(row.fit.value().covariance(), weights)).L();
   };
-  MatrixXd rest = logarithm(stack_in(comparison));
+  MatrixXd sum = MatrixXd::Zero(8, 8);
   for (const ComparisonRow<double>& row : comparison.rows) {
-    if (row.weight > 0) rest -= row.weight * logarithm(row);
+    if (row.weight > 0) sum += row.weight * logarithm(row);
   }
-  CHECK((rest - MatrixXd(rest.diagonal().asDiagonal())).norm() < 1e-9);
+  // Its bound has changed the precision along the first component, by an amount to be found.
+  const AnyFit<>& stack = stack_in(comparison).fit.value();
+  const MatrixXd precision = detail::rescaled(stack.precision(), stack.scales());
+  const detail::Moments<double> moments(detail::dataset_of(X), {.order = stack.order()}, false);
+  const MatrixXd along = detail::gram(detail::gather<double>(
+      detail::leading_component(moments), detail::inverse_permutation(stack.order()), {0}));
+  const auto off_diagonal = [&](double change) {
+    MatrixXd rest = Sigma_pd<>::from_precision(precision + change * along).L() - sum;
+    rest.diagonal().setZero();
+    return rest;
+  };
+  double change = 0;
+  for (int step = 0; step < 8; ++step) {
+    const double miss = off_diagonal(change).cwiseProduct(along).sum();
+    change -= 1e-6 * miss / (off_diagonal(change + 1e-6).cwiseProduct(along).sum() - miss);
+  }
+  CHECK(off_diagonal(change).norm() < 1e-9);
 }
 
 TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]") {
@@ -181,6 +197,52 @@ TEST_CASE("wide data with a duplicate column get a stack of all the columns", "[
   CHECK(gap(whole(7, 0), whole(3, 0)) < 1e-10);
   CHECK(std::ranges::count(comparison.best.notices(), NoticeKind::linear_relation, &Notice::kind) ==
         1);
+}
+
+TEST_CASE("a few nearly constant columns leave the wide stack within its bounds", "[stack]") {
+  MatrixXd X = one_factor(20, 100, 1, 4);
+  for (Index k = 0; k < 5; ++k) {
+    X.col(k) = 1e-4 * normal(20, 1, 10 + static_cast<std::uint64_t>(k));
+    X(3 * k, k) = 1;
+  }
+  const AnyFit<> fit =
+      stack_in(compare_scales(X, {.storage = Storage::sparse},
+                              {Method::pd, Method::ridge_covariance, Method::ledoit_wolf}))
+          .fit.value();
+  const MatrixXd scaled = detail::rescaled<double>(fit.covariance(), fit.scales().cwiseInverse());
+  CHECK((scaled.diagonal().tail(95).mean() > 0.9 && scaled.diagonal().maxCoeff() < 2.001));
+  const detail::Spectrum<double> spectrum =
+      detail::symmetric_eigen(sample_covariance(X).correlation());
+  const VectorXd first = spectrum.vectors.col(99);
+  const double share =
+      first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(99);
+  CHECK((share > 0.8 && share < 1.02));
+}
+
+TEST_CASE("a stack that is far behind does not win, and keeps its variances", "[stack]") {
+  for (std::uint64_t seed = 0; seed < 10; ++seed) {
+    const MatrixXd X = (2 * normal(4, 6, seed)).array().exp();
+    const Comparison<double> comparison =
+        compare_scales(X, {}, {Method::ltu, Method::oas, Method::ridge_covariance});
+    CHECK(comparison.rows[0].log_likelihood >= comparison.rows[1].log_likelihood - 0.25);
+    const VectorXd ratios = stack_in(comparison)
+                                .fit.value()
+                                .covariance()
+                                .diagonal()
+                                .cwiseQuotient(covariance_of(X).diagonal());
+    CHECK((ratios.maxCoeff() < 2.01 && ratios.minCoeff() > 0.499));
+  }
+}
+
+TEST_CASE("a relation that so few distinct rows were bound to have is not taken as exact",
+          "[stack]") {
+  MatrixXd X = normal(12, 6, 1);
+  X.leftCols(4).setZero();
+  X.topLeftCorner(6, 4) = MatrixXd{{1, 2, 0, 0}, {1, 2, 0, 0},    {1, 2, 0, 0},
+                                   {1, 2, 0, 0}, {1.01, 0, 1, 0}, {1.02, 0, 0, 1}};
+  const AnyFit<> fit = estimate_best(X);
+  CHECK(says(of_kind(fit.notices(), NoticeKind::linear_relation).at(0), "may be chance"));
+  CHECK(detail::symmetric_eigen(fit.correlation()).values(0) > 0.02);
 }
 
 TEST_CASE("settings and rows still bind to the fields of release 1.0", "[stack]") {

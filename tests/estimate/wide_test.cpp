@@ -1,6 +1,6 @@
 #include <logcov/simulate/sample.hpp>
 
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 #include "harness/harness.hpp"
 
 namespace logcov::testing {
@@ -107,6 +107,29 @@ TEST_CASE("a request beyond the memory limit is refused with its size", "[wide]"
   CHECK_REFUSED(small.covariance(), MemoryLimitExceeded, "solve()");
   CHECK_REFUSED(model_of<Sigma_bt<>>(X, {.blocks = {300, 900}, .storage = Storage::sparse}),
                 InvalidArgument, "256");
+}
+
+TEST_CASE("tuning's short cuts hardly change a setting's loss", "[wide]") {
+  // The loss of whole fits to each fold's training rows, which take none.
+  const auto check = []<class Model>(detail::ScaleTag<Model>, const MatrixXd& X,
+                                     EstimateOptions options) {
+    const TuningPoint point = estimate<Model>(X, options).tuning_curve().back();
+    const std::vector<detail::Split> splits = detail::make_splits(detail::dataset_of(X), options);
+    options.threshold = point.setting.threshold;
+    options.ridge = point.setting.ridge;
+    const std::vector<Index> all = detail::index_range(X.cols());
+    double loss = 0;
+    for (const detail::Split& split : splits) {
+      const MatrixXd held_out = detail::gather(X, split.held_out, all);
+      loss -= estimate<Model>(detail::gather(X, split.training, all), options)
+                  .log_likelihood(held_out) /
+              static_cast<double>(X.size());
+    }
+    CHECK(std::abs(point.loss - loss) < 1e-3);
+  };
+  const EstimateOptions options{.threshold = 0.04, .rule = ThresholdRule::soft, .folds = 2};
+  check(detail::ScaleTag<Sigma_pd<>>(), chain_data(120, 104, 1), options);
+  check(detail::ScaleTag<Sigma_o<>>(), chain_data(60, 12, 1), options);
 }
 
 }  // namespace logcov::testing

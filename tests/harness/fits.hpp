@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include <logcov/logcov.hpp>
 #include "common/data.hpp"
-#include "common/precompiled/estimators.hpp"
 #include "harness/harness.hpp"
 
 // What the tests of estimators share.

@@ -1,5 +1,5 @@
+#include <logcov/logcov.hpp>
 #include "common/data.hpp"
-#include "common/precompiled/estimators.hpp"
 #include "harness/harness.hpp"
 
 namespace logcov::testing {

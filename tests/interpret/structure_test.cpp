@@ -1,6 +1,6 @@
 // The paper's structural results, as properties of random sparse supports.
 
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 #include "harness/harness.hpp"
 
 namespace logcov::testing {

@@ -14,3 +14,8 @@ endif()
 
 add_executable(consumer first.cpp second.cpp)
 target_link_libraries(consumer PRIVATE logcov::logcov)
+
+if(DEFINED COMPILED_SOURCE)
+  add_executable(quick ${COMPILED_SOURCE})
+  target_link_libraries(quick PRIVATE logcov::compiled)
+endif()

@@ -3,7 +3,7 @@
 #include <logcov/parametrization/convert.hpp>
 #include <numbers>
 
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 #include "harness/harness.hpp"
 
 namespace logcov::testing {

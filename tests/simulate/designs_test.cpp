@@ -1,4 +1,4 @@
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 #include "harness/harness.hpp"
 
 namespace logcov::testing {

@@ -34,7 +34,8 @@ std::vector<MatrixX<Scalar>> lag_basis(const Basis& space, Index max_lag) {
 /// each group, and then the entries off the diagonal for each pair of groups (0, 0), (1, 0), (1,
 /// 1), (2, 0), …. A group of one variable has no pair with itself.
 ///
-/// The variables of a group are then exchangeable, so the covariance has the same blocks.
+/// The variables of a group are then exchangeable, so the covariance has the same blocks. Like any
+/// basis it is in the model's order: with `order` set, groups[k] is that of column order[k].
 template <SupportedScalar Scalar = double>
 std::vector<MatrixX<Scalar>> group_basis(const std::vector<Index>& groups) {
   const Index p = std::ssize(groups);

@@ -26,9 +26,10 @@ BasisMaximum<Scalar> maximize_on_basis(const ScaleRoutines<Scalar>& scale,
   const EstimateOptions& options = own.options;
   const Moments<Scalar>& moments = own.moments;
   const BasisLikelihood<Scalar> problem(scale, moments, matrices, options);
-  const Summit<Scalar> summit = problem.maximum();
+  const Survey<Scalar> survey = problem.maximum(options.seed);
+  const Summit<Scalar>& summit = survey.chosen;
   Maximum<Scalar> maximum =
-      maximum_at(summit, problem.likelihood(), data, moments, "use a smaller basis");
+      maximum_at(survey, problem.likelihood(), data, moments, "use a smaller basis");
 
   // Chance moves a sample variance too: by four standard errors at most.
   const double factor = std::max(1.5, std::exp(4 * std::sqrt(2 / moments.size())));
@@ -37,6 +38,14 @@ BasisMaximum<Scalar> maximize_on_basis(const ScaleRoutines<Scalar>& scale,
           "the basis does not suit the data, and the standard errors do not hold",
           "put the columns in like units, or add matrices"))
     maximum.notices.push_back(std::move(*notice));
+  // A coefficient that p variables share is biased by about √(p / 2n) of its standard error.
+  if (2 * static_cast<double>(data.cols()) > moments.size()) {
+    maximum.notices.push_back(
+        {NoticeKind::rough_errors,
+         "there are fewer than two rows a variable, so fitting the means biases the "
+         "coefficients, and their intervals cover less often than they claim",
+         "take the standard errors as lower bounds, or use more rows"});
+  }
   report(options, 1);
   return {std::move(maximum), problem.coefficients(summit.theta),
           problem.covariance(summit.theta, moments.size()), problem.free_count()};

@@ -56,11 +56,18 @@ struct Maximum {
 
 /// `cure` is for a summit that has not converged.
 template <SupportedScalar Scalar>
-Maximum<Scalar> maximum_at(const Summit<Scalar>& summit,
+Maximum<Scalar> maximum_at(const Survey<Scalar>& survey,
                            const SupportLikelihood<Scalar>& likelihood, const Dataset<Scalar>& data,
                            const Moments<Scalar>& moments, const std::string& cure) {
+  const Summit<Scalar>& summit = survey.chosen;
   std::vector<Notice> notices = screen(data, moments).notices;
   if (!summit.outcome.converged) notices.push_back(convergence_notice(summit.outcome, cure));
+  if (survey.remote) {
+    notices.push_back({NoticeKind::local_maximum,
+                       "the likelihood has several maxima, and the highest one found is far from "
+                       "the sample's own coefficients, so standard errors and tests are rough",
+                       "fit again with other seeds to confirm it, or use another scale"});
+  }
   const VectorX<Scalar> sums = moments.covariance().rowwise().sum();
   return {likelihood.model(summit.theta),
           moments.frame(),
@@ -73,7 +80,7 @@ Maximum<Scalar> maximum_at(const Summit<Scalar>& summit,
            likelihood.log_likelihood(summit.loss),
            likelihood.deviance(summit.loss),
            moments.size() * likelihood.resolution(),
-           likelihood.log_likelihood(summit.loss),
+           likelihood.log_likelihood(survey.least_loss),
            {sums.begin(), sums.end()},
            inference_obstacle(data.model())}};
 }
@@ -113,17 +120,8 @@ Maximum<Scalar> maximize_likelihood(const ScaleRoutines<Scalar>& scale, const Da
   const EstimateOptions& options = own.options;
   const Moments<Scalar>& moments = own.moments;
   const SupportLikelihood<Scalar> likelihood(scale, moments, support, options);
-  const auto [summit, lowest_loss, remote] = SummitSearch<Scalar>(likelihood, options.seed).run();
-
-  Maximum<Scalar> maximum = maximum_at(summit, likelihood, data, moments, "use a smaller support");
-  maximum.peak.highest_log_likelihood = likelihood.log_likelihood(lowest_loss);
-  if (remote) {
-    maximum.notices.push_back(
-        {NoticeKind::local_maximum,
-         "the likelihood has several maxima, and the highest one found is far from "
-         "the sample's own coefficients, so standard errors and tests are rough",
-         "fit again with other seeds to confirm it, or use another scale"});
-  }
+  Maximum<Scalar> maximum = maximum_at(SummitSearch<Scalar>(likelihood, options.seed).run(),
+                                       likelihood, data, moments, "use a smaller support");
   report(options, 1);
   return maximum;
 }

@@ -14,7 +14,7 @@ class TaperPath final : public Path<Scalar> {
       : wrap_(wrap),
         refit_(options.refit),
         pilot_(pilot.moments.pilot_root(pilot.ridge)),
-        full_(scale.dense(pilot_.columns, options)) {}
+        full_(dense_logarithm(scale, pilot, pilot_.columns, options)) {}
 
   [[nodiscard]] Solution<Scalar> at(const Setting& setting, Effort effort) override {
     const auto width = static_cast<Scalar>(setting.bandwidth);

@@ -5,8 +5,8 @@
 #include <logcov/linalg/functions.hpp>
 #include <logcov/linalg/sparse/components.hpp>
 #include <logcov/linalg/sparse/sparse_exp.hpp>
-#include <logcov/linalg/spectral/positive_spectrum.hpp>
 #include <logcov/linalg/spectral/rotation_log.hpp>
+#include <logcov/linalg/spectral/symmetric_log.hpp>
 #include <logcov/linalg/triangular/triangular_log.hpp>
 
 namespace logcov {

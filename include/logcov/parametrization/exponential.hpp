@@ -4,7 +4,7 @@
 #include <cmath>
 #include <logcov/basis/coordinates.hpp>
 #include <logcov/linalg/functions.hpp>
-#include <logcov/linalg/sparse/exp_action.hpp>
+#include <logcov/linalg/sparse/sparse_exp.hpp>
 #include <logcov/support/lazy.hpp>
 #include <memory>
 
@@ -29,11 +29,13 @@ class Exponential {
   /// A policy's exponential for a structure, so that nothing else here depends on the policy.
   using Function = Matrix (*)(const Matrix& L, Structure structure, const Vector& units);
 
-  Exponential(Coordinates<Scalar> L, Scalar time, Vector units, Function function)
+  Exponential(Coordinates<Scalar> L, Scalar time, Vector units, Function function,
+              Scalar tolerance = epsilon<Scalar>)
       : L_(std::move(L)),
         time_(time),
         units_(std::move(units)),
         function_(function),
+        tolerance_(tolerance),
         cache_(std::make_shared<Cache>()) {}
 
   [[nodiscard]] const Coordinates<Scalar>& logarithm() const { return L_; }
@@ -52,8 +54,21 @@ class Exponential {
       if (inverse && structure() == Structure::skew) return transposed(matrix(false));
       Matrix L = L_.matrix();
       if (signed_time(inverse) != 1) L *= signed_time(inverse);
+      if (tolerance_ > epsilon<Scalar> && !suits_sparse_exp(L))
+        return representable(taylor_exp(L, structure(), units_, {}, tolerance_),
+                             "the matrix exponential");
       return function_(L, structure(), units_);
     });
+  }
+
+  /// With a slight `shift` added to the diagonal of a dense L. Its inverse is this one's, scaled on
+  /// both sides, which is right to second order (Strang 1968).
+  [[nodiscard]] Exponential nudged(const Vector& shift) const {
+    const Exponential moved(L_.plus_diagonal(shift), time_, units_, function_, tolerance_);
+    const Vector factors = exponentials<Scalar>(-time_ / 2 * shift);
+    moved.cache_->matrices[1].get(
+        [&]() -> Matrix { return factors.asDiagonal() * matrix(true) * factors.asDiagonal(); });
+    return moved;
   }
 
   /// The diagonal of the exponential of a diagonal L.
@@ -91,13 +106,14 @@ class Exponential {
     Vector weights = Vector::Ones(L_.size());
     if (units_.size() > 0) weights = flip ? units_ : Vector(units_.cwiseInverse());
     return exp_action(rows, signed_time(direction.inverse), L_.diagonal().mean(), weights,
-                      std::move(columns));
+                      std::move(columns), tolerance_);
   }
 
   Coordinates<Scalar> L_;
   Scalar time_;
   Vector units_;
   Function function_;
+  Scalar tolerance_;  ///< The relative error that may be left.
   std::shared_ptr<const Cache> cache_;
 };
 

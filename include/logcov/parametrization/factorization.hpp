@@ -15,12 +15,14 @@ class Factorization {
   using Part = std::optional<Coordinates<Scalar>>;
   using Function = typename Exponential<Scalar>::Function;
 
-  Factorization(const Part& outer, const Part& inner, Function function)
+  Factorization(const Part& outer, const Part& inner, Function function,
+                Scalar tolerance = epsilon<Scalar>)
       : function_(function),
+        tolerance_(tolerance),
         has_outer_(outer.has_value()),
         has_inner_(inner.has_value()),
-        outer_(or_zero(outer, inner), 1, units_of(outer, inner), function),
-        inner_(or_zero(inner, outer), Scalar{1} / 2, {}, function) {}
+        outer_(or_zero(outer, inner), 1, units_of(outer, inner), function, tolerance),
+        inner_(or_zero(inner, outer), Scalar{1} / 2, {}, function, tolerance) {}
 
   [[nodiscard]] Index dimension() const { return outer_.logarithm().size(); }
   [[nodiscard]] bool has_outer() const { return has_outer_; }
@@ -35,18 +37,32 @@ class Factorization {
 
   [[nodiscard]] Factorization with_alpha(const Coordinates<Scalar>& alpha) const {
     if (!has_outer_) return with_inner(alpha);
-    return {alpha, has_inner_ ? Part(inner_.logarithm()) : Part(), function_};
+    return {alpha, has_inner_ ? Part(inner_.logarithm()) : Part(), function_, tolerance_};
   }
 
   /// Keeps the outer exponential, if it has been computed.
   [[nodiscard]] Factorization with_inner(Coordinates<Scalar> inner) const {
     Factorization changed = *this;
-    changed.inner_ = {std::move(inner), Scalar{1} / 2, {}, function_};
+    changed.inner_ = {std::move(inner), Scalar{1} / 2, {}, function_, tolerance_};
     return changed;
   }
 
   /// The same coordinates with nothing cached, so that even its rounding depends on them alone.
-  [[nodiscard]] Factorization fresh() const { return with_alpha(alpha()); }
+  [[nodiscard]] Factorization fresh() const { return with_tolerance(epsilon<Scalar>); }
+
+  /// The same, but its exponentials are taken only to about this relative error.
+  [[nodiscard]] Factorization with_tolerance(Scalar tolerance) const {
+    Factorization changed = *this;
+    changed.tolerance_ = tolerance;
+    return changed.with_alpha(alpha());
+  }
+
+  /// See `Exponential::nudged`.
+  [[nodiscard]] Factorization with_inner_nudged(const Vector& shift) const {
+    Factorization changed = *this;
+    changed.inner_ = inner_.nudged(shift);
+    return changed;
+  }
 
   /// Applies F or, as `direction` says, F⁻¹, Fᵀ or F⁻ᵀ.
   [[nodiscard]] Matrix apply(Direction direction, Matrix columns) const {
@@ -97,6 +113,7 @@ class Factorization {
   }
 
   Function function_;
+  Scalar tolerance_;
   bool has_outer_;
   bool has_inner_;
   Exponential<Scalar> outer_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <exception>
 #include <functional>
@@ -69,6 +70,19 @@ inline void parallel_for(Index count, const std::function<void(Index)>& task) {
   for (const std::exception_ptr& error : errors) {
     if (error) std::rethrow_exception(error);
   }
+}
+
+/// Less work than this many multiply-adds is not worth waking a thread for.
+inline constexpr Index work_to_share = 1 << 21;
+
+/// Calls task(first, length) for strips of at most `strip` that cover 0, …, count − 1: in parallel,
+/// if that pays at this much `work` for each index.
+template <std::invocable<Index, Index> Task>
+void for_each_strip(Index count, Index strip, Index work, const Task& task) {
+  const auto run = [&](Index k) { task(k * strip, std::min(strip, count - k * strip)); };
+  const Index strips = (count + strip - 1) / strip;
+  if (count * work >= work_to_share) return parallel_for(strips, run);
+  for (Index k = 0; k < strips; ++k) run(k);
 }
 
 /// make(0), …, make(count − 1), in parallel.

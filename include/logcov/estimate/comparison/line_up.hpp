@@ -9,9 +9,6 @@
 
 namespace logcov::detail {
 
-/// Above this many variables, a default comparison is choosy.
-inline constexpr Index few_variables = 100;
-
 /// The rows to be filled in. One with a failure is left out, for that reason.
 template <SupportedScalar Scalar>
 std::vector<ComparisonRow<Scalar>> line_up(const Dataset<Scalar>& data,

@@ -22,10 +22,16 @@ struct Workload {
   bool tunes;
 };
 
+/// Above this many variables, tuning takes short cuts and a default comparison is choosy.
+inline constexpr Index few_variables = 100;
+
+/// From here on the wide route can be the default, and it ranks settings by rough models.
+inline constexpr Index many_variables = 1000;
+
 /// Whether the shape alone calls for the wide route.
 inline bool looks_wide(Index n, Index p, const EstimateOptions& options) {
   if (options.storage != Storage::automatic) return options.storage == Storage::sparse;
-  return p >= 1000 && p >= 4 * n;
+  return p >= many_variables && p >= 4 * n;
 }
 
 /// How many tasks may run at once, at least 1, in work that holds `shared` p × p matrices and

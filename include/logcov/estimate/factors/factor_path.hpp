@@ -37,7 +37,8 @@ class FactorPath final : public Path<Scalar> {
     const std::optional<Moments<Scalar>>& rest =
         pilot.moments.derived(concatenate("without ", most_, " components"),
                               [&] { return without_dominant(pilot.moments); });
-    graph_ = graph.path({rest ? *rest : pilot.moments, pilot.ridge, pilot.keep}, options);
+    graph_ =
+        graph.path({rest ? *rest : pilot.moments, pilot.ridge, pilot.keep, pilot.effort}, options);
   }
 
   [[nodiscard]] Solution<Scalar> at(const Setting& setting, Effort effort) override {

@@ -78,7 +78,8 @@ template <SupportedScalar Scalar>
 struct Pilot {
   const Moments<Scalar>& moments;
   double ridge;
-  Keep keep;  ///< Which coefficients to hold, if the moments are wide.
+  Keep keep;                      ///< Which coefficients to hold, if the moments are wide.
+  Effort effort = Effort::final;  ///< The most that will be asked of the path.
 };
 
 /// What an estimator does when no ridge is given.

@@ -39,8 +39,7 @@ std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relation
     if (data.rows() <= data.cols() && is_rare(data, relation.column)) return true;
     return !holds_without_outliers(data, relation, outlying);
   });
-  for (Relation<Scalar>& relation : relations)
-    relation.unseen = unseen_share(data, relation.column);
+  for (Relation<Scalar>& relation : relations) relation.unseen = unseen_share(data, relation);
   return relations;
 }
 

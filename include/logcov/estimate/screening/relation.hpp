@@ -84,6 +84,28 @@ Scalar unseen_share(const Dataset<Scalar>& data, Index column) {
   return std::min(step * step / static_cast<Scalar>(data.rows()), most);
 }
 
+/// The same where the columns of a relation take no more combinations of values than there are of
+/// them, so that it is bound to hold. A new row breaks it about as often as a combination was seen
+/// just once (Good 1953).
+template <SupportedScalar Scalar>
+Scalar unseen_share(const Dataset<Scalar>& data, const Relation<Scalar>& relation) {
+  std::vector<Index> columns = relation.parents;
+  columns.push_back(relation.column);
+  const Scalar by_steps = unseen_share(data, relation.column);
+  std::vector<std::pair<Index, Index>> kinds;  // the first row of each combination, and its count
+  for (Index i = 0; i < data.rows(); ++i) {
+    const auto kind = std::ranges::find_if(kinds, [&](const std::pair<Index, Index>& known) {
+      return std::ranges::all_of(
+          columns, [&](Index j) { return data.values()(i, j) == data.values()(known.first, j); });
+    });
+    ++(kind == kinds.end() ? kinds.emplace_back(i, 0) : *kind).second;
+    if (kinds.size() > columns.size()) return by_steps;
+  }
+  const auto once =
+      static_cast<Scalar>(std::ranges::count(kinds, 1, &std::pair<Index, Index>::second));
+  return std::clamp(once / static_cast<Scalar>(data.rows()), by_steps, Scalar{1} / 2);
+}
+
 /// What the columns sum to, which is the same in every row.
 template <SupportedScalar Scalar>
 std::string constant_sum(const Dataset<Scalar>& data, const Relation<Scalar>& relation) {

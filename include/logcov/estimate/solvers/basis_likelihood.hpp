@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/estimate/solvers/support_likelihood.hpp>
+#include <logcov/estimate/solvers/summit_search.hpp>
 #include <vector>
 
 namespace logcov::detail {
@@ -34,22 +34,25 @@ class BasisLikelihood {
   [[nodiscard]] const SupportLikelihood<Scalar>& likelihood() const { return likelihood_; }
   [[nodiscard]] Index free_count() const { return directions_.size(); }
 
-  /// The higher of the maxima that are reached from the sample's logarithm and from its variances
-  /// alone.
-  [[nodiscard]] Summit<Scalar> maximum() const {
-    Summit<Scalar> best;
-    for (const Vector& start : {parameters_of(likelihood_.pilot()), likelihood_.without_edges()}) {
-      try {
-        const Summit<Scalar> summit = likelihood_.refine(
-            likelihood_.summit_at(directions_.expand(projected(start)), {.converged = false}),
-            directions_);
-        if (summit.loss < best.loss) best = summit;
-      } catch (const NumericalError&) {
-        continue;  // the other start may do
-      }
-    }
+  /// The highest of the maxima that are reached from the sample's logarithm and from its variances
+  /// alone. Under rotations, random starts follow.
+  [[nodiscard]] Survey<Scalar> maximum(std::uint64_t seed) const {
+    Summit<Scalar> best = climb(parameters_of(likelihood_.pilot()));
+    if (Summit<Scalar> other = climb(likelihood_.without_edges()); other.loss < best.loss)
+      best = std::move(other);
     if (std::isinf(best.loss)) fail_overflow("the likelihood on this basis");
-    return best;
+    if (!likelihood_.rotates()) return {best, best.loss};
+
+    // A step takes O(p³), so larger problems get fewer starts.
+    const Index p = likelihood_.dimension();
+    const Index starts = std::clamp<Index>(100'000 / (p * p * p), 4, 48);
+    const double near = best.loss;
+    for (const Summit<Scalar>& summit : parallel_map(starts, [&](Index k) {
+           return climb(random_start(RandomStream(seed, to_size(k))));
+         })) {
+      if (summit.loss < best.loss - likelihood_.resolution()) best = summit;
+    }
+    return {best, best.loss, best.loss < near};
   }
 
   /// Of the matrices, at a θ that they span.
@@ -78,6 +81,27 @@ class BasisLikelihood {
     for (std::size_t k = 0; k < matrices.size(); ++k)
       directions.add(space.coordinates(matrices[k], concatenate("matrix ", k, " of the basis")));
     return directions;
+  }
+
+  /// From the nearest θ that the directions span. Its loss is infinite if it fails.
+  [[nodiscard]] Summit<Scalar> climb(const Vector& start) const try {
+    return likelihood_.refine(
+        likelihood_.summit_at(directions_.expand(projected(start)), {.converged = false}),
+        directions_);
+  } catch (const NumericalError&) {
+    return {};
+  }
+
+  /// Each matrix's largest entry becomes an angle of up to half a turn.
+  [[nodiscard]] Vector random_start(RandomStream random) const {
+    const double reach = random.uniform(0.5, std::numbers::pi);
+    Vector theta = likelihood_.without_edges();
+    for (Index k = directions_.size() - count_; k < directions_.size(); ++k) {
+      const Vector direction = directions_.expand(Vector::Unit(directions_.size(), k));
+      theta += static_cast<Scalar>(random.uniform(-reach, reach)) /
+               direction.cwiseAbs().maxCoeff() * direction;
+    }
+    return theta;
   }
 
   /// The coefficients of the directions that come nearest to θ.

@@ -50,6 +50,9 @@ Convergence fisher_scoring(const Factorization<Scalar>& model, const MatrixX<Sca
     const auto length = static_cast<double>(std::sqrt(std::abs(step.dot(slope))));
     if (length <= limits.tolerance || iteration >= limits.max_iterations)
       return {length <= limits.tolerance, iteration};
+    // Far from the maximum, the likelihood is so lopsided that a huge overshoot would still gain.
+    if (const double longest = 2 * std::sqrt(static_cast<double>(S.rows())); length > longest)
+      step *= static_cast<Scalar>(longest / length);
     for (int halvings = 0;; ++halvings, step /= 2) {
       if (halvings == most_halvings)
         return {length <= std::pow(static_cast<double>(epsilon<Scalar>), 0.25), iteration};

@@ -15,15 +15,23 @@ struct VarianceBounds {
   Scalar least;               ///< Along it.
   Scalar most;
   Scalar own;  ///< Each variable's variance is within this factor of 1.
-  Scalar least_mean =
-      1;  ///< Of those variances. The weights discount far rows, and a covariance must not.
+  /// Of those variances. The weights discount far rows, and a covariance must not.
+  Scalar least_mean = 1;
 
-  /// What a stack is first multiplied by, from its trace and its `leading` variance. It is scaled
+  /// What a stack is first multiplied by, from its `variances` and its `leading` one. It is scaled
   /// down only if the first component, once bounded, would be a minor one.
-  [[nodiscard]] Scalar level_for(Scalar trace, Scalar leading) const {
-    const auto p = static_cast<Scalar>(component.size());
+  [[nodiscard]] Scalar level_for(VectorX<Scalar> variances, Scalar leading) const {
+    const auto p = static_cast<Scalar>(variances.size());
+    // A few huge variances are the affair of their own bound.
+    std::nth_element(variances.begin(), variances.begin() + variances.size() / 2, variances.end());
+    const Scalar trace = variances.cwiseMin(own * own * variances(variances.size() / 2)).sum();
     const Scalar up = std::max<Scalar>(least_mean * p / trace, 1);
     return trace > leading && p > 1 ? std::min(up, most * (p - 1) / (trace - leading)) : up;
+  }
+
+  /// The factors on the variables that bring these `variances` within their bound.
+  [[nodiscard]] VectorX<Scalar> rescaling_for(const VectorX<Scalar>& variances) const {
+    return variances.cwiseMax(1 / own).cwiseMin(own).cwiseQuotient(variances).cwiseSqrt();
   }
 };
 

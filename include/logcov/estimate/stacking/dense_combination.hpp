@@ -100,7 +100,7 @@ class DenseCombination final : public Combination<Scalar> {
     Matrix covariance = spectrum.with_values(exponentials(spectrum.values));
     const Index p = covariance.rows();
     covariance *= bounds.level_for(
-        covariance.trace(),
+        covariance.diagonal(),
         bounds.component.dot(product<Scalar>(covariance, bounds.component).col(0)));
     bool moved = true;
     for (int sweep = 0; moved && sweep < most_sweeps; ++sweep) {
@@ -112,6 +112,7 @@ class DenseCombination final : public Combination<Scalar> {
               moved;
       }
     }
+    if (moved) covariance = rescaled(covariance, bounds.rescaling_for(covariance.diagonal()));
     return AnyModel<Scalar>(MatrixCovariance<Scalar>::from_covariance(
         representable(mirror_lower(std::move(covariance)), "the stack")));
   }

@@ -74,33 +74,38 @@ class SpectralCombination final : public Combination<Scalar> {
     return {twice / 2, gradient, information(judges, counts, inverses)};
   }
 
-  /// The first component is the last vector. A variable that is out of bounds is rescaled.
+  /// In turn, the last vector's value moves the first component to its bounds, and variables that
+  /// are out of theirs are rescaled.
   [[nodiscard]] AnyModel<Scalar> model(const Eigen::VectorXd& weights,
                                        const VarianceBounds<Scalar>& bounds) const override {
+    constexpr int most_sweeps = 50;
     const Index rank = vectors_.cols();
     const Vector all =
         exponentials<Scalar>(product<double>(logarithms_, weights).template cast<Scalar>());
     Vector values = all.head(rank);
     Scalar rest = all(rank);
     Vector deviations = rescaling(weights(place_of_c_));
+    const Matrix squares = vectors_.cwiseAbs2();
     const auto variances = [&]() -> Vector {
-      const Vector excesses =
-          product<Scalar>(vectors_.cwiseAbs2(), (values.array() - rest).matrix());
+      const Vector excesses = product<Scalar>(squares, (values.array() - rest).matrix());
       return deviations.array().square() * (excesses.array() + rest);
     };
-    // Rescaling multiplies the first component's variance by this.
-    const Scalar root_gain = rank > 0 ? vectors_.col(rank - 1).cwiseAbs2().dot(deviations) : 1;
-    const Scalar gain = root_gain * root_gain;
-    const Scalar level =
-        bounds.level_for(variances().sum(), rank > 0 ? gain * values(rank - 1) : 0);
+    const auto leading = [&]() -> Scalar {
+      const Vector direction = deviations.cwiseProduct(bounds.component);
+      const Vector scores = product<Scalar>(direction.transpose(), vectors_).transpose();
+      return rest * direction.squaredNorm() +
+             (scores.array().square() * (values.array() - rest)).sum();
+    };
+    const Scalar level = bounds.level_for(variances(), leading());
     values *= level;
     rest *= level;
-    if (rank > 0)
-      values(rank - 1) = std::clamp(values(rank - 1), bounds.least / gain, bounds.most / gain);
-    const Vector unbounded = variances();
-    for (Index j = 0; j < deviations.size(); ++j)
-      deviations(j) *=
-          std::sqrt(std::clamp(unbounded(j), 1 / bounds.own, bounds.own) / unbounded(j));
+    for (int sweep = 0; sweep < most_sweeps; ++sweep) {
+      const Scalar now = leading();
+      const Scalar factor = std::clamp(now, bounds.least, bounds.most) / now;
+      if (rank == 0 || (sweep > 0 && 1000 * std::abs(factor - 1) <= 1)) break;
+      values(rank - 1) *= factor;
+      deviations = deviations.cwiseProduct(bounds.rescaling_for(variances()));
+    }
     return AnyModel<Scalar>(
         SpectralCovariance<Scalar>(std::move(deviations), vectors_, std::move(values), rest));
   }

@@ -30,6 +30,7 @@ class StackSamples {
           at(moments_, k).frame().observations(rows.values(), at(splits, k).held_out),
           rows.model().weights_of(at(splits, k).held_out), rows.model().tails.degrees()});
       for (double& weight : judges.weights) weight *= unit;
+      judges.columns = tempering(k).asDiagonal() * judges.columns;
     }
     for (const Moments<Scalar>& moments : moments_) {
       const VectorX<Scalar> component = leading_component(moments);
@@ -37,9 +38,9 @@ class StackSamples {
       // Three standard errors of a Gaussian sample's variance, within limits.
       const auto own =
           static_cast<Scalar>(std::clamp(std::exp(3 * std::sqrt(2 / moments.size())), 1.25, 2.0));
-      bounds_.push_back({component, variance, variance * 103 / 100, own});
+      bounds_.push_back({component, variance, variance * 101 / 100, own});
     }
-    const auto share = static_cast<Scalar>(0.97 * held_out_share());
+    const auto share = static_cast<Scalar>(0.99 * held_out_share());
     for (VarianceBounds<Scalar>& bounds : bounds_) bounds.least *= share;
   }
 
@@ -64,6 +65,14 @@ class StackSamples {
   }
 
  private:
+  /// Factors for a fold's held-out cells. Where those hold nearly all of a column's variance, they
+  /// lie further out than new rows will from a fit to all the data, and would decide the weights.
+  [[nodiscard]] VectorX<Scalar> tempering(Index fold) const {
+    const Frame<Scalar>& whole = moments_.back().frame();
+    const VectorX<Scalar> shares = moments(fold).frame().scales.cwiseQuotient(whole.scales);
+    return gather<Scalar>((3 * shares).cwiseMin(Scalar{1}), whole.order, {0});
+  }
+
   /// The sample overstates the variance along its own first component. Held-out rows show this
   /// share of it.
   [[nodiscard]] double held_out_share() const {

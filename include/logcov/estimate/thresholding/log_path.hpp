@@ -20,9 +20,17 @@ class LogPath final : public Path<Scalar> {
         refit_(options.refit),
         diagonal_(options.threshold_diagonal),
         pilot_(pilot.moments.pilot_root(pilot.ridge)),
-        logarithm_(pilot.moments.is_wide()
-                       ? scale.wide(pilot_, options, pilot.keep)
-                       : PilotLogarithm<Scalar>{scale.dense(pilot_.columns, options)}) {}
+        logarithm_(pilot.moments.is_wide() ? scale.wide(pilot_, options, pilot.keep)
+                                           : PilotLogarithm<Scalar>{dense_logarithm(
+                                                 scale, pilot, pilot_.columns, options)}) {
+    // A full exponential costs several triangular ones, and ranking needs few of its digits.
+    const bool is_costly = logarithm_.model.alpha().basis().mirror_sign() != 0 &&
+                           pilot.moments.dimension() > few_variables;
+    const double tolerance =
+        pilot.moments.is_wide() ? pilot.keep.tolerance : (is_costly ? 1e-4 : 0);
+    if (pilot.effort == Effort::ranking && tolerance > 0)
+      logarithm_.model = logarithm_.model.with_tolerance(static_cast<Scalar>(tolerance));
+  }
 
   [[nodiscard]] Solution<Scalar> at(const Setting& setting, Effort effort) override {
     const Factorization<Scalar> model = thresholded_at(setting, effort);

@@ -42,6 +42,10 @@ struct ScaleRoutines {
 
   /// For a scale whose residual covariance has blocks.
   Matrix (*log_block)(const Matrix& block) = nullptr;
+
+  /// For a scale on which one decomposition of some correlations serves every ridge.
+  Factorization<Scalar> (*by_spectrum)(const Moments<Scalar>& moments, Scalar ridge,
+                                       const EstimateOptions& options) = nullptr;
 };
 
 template <SupportedScalar Scalar>
@@ -50,6 +54,26 @@ Coordinates<Scalar> with_diagonal_entries(Basis basis, Selection<Scalar>& select
     selection.entries.push_back(make_entry(j, j, selection.diagonal(j)));
   }
   return {std::move(basis), std::move(selection.entries)};
+}
+
+/// Of the pilot's eigenvalues, from those of the correlations.
+template <SupportedScalar Scalar>
+VectorX<Scalar> ridged_logarithms(const VectorX<Scalar>& values, Scalar ridge) {
+  return logarithms<Scalar>((values.array().max(Scalar{0}) + ridge) / (1 + ridge));
+}
+
+/// The logarithm of a pilot that is not wide, whose Cholesky `factor` this is.
+template <SupportedScalar Scalar>
+Factorization<Scalar> dense_logarithm(const ScaleRoutines<Scalar>& scale,
+                                      const Pilot<Scalar>& pilot, const MatrixX<Scalar>& factor,
+                                      const EstimateOptions& options) {
+  const auto ridge = static_cast<Scalar>(pilot.ridge);
+  // Tuning tries several ridges. A tiny one would be lost in the rounding of the eigenvalues.
+  if (scale.by_spectrum && pilot.effort == Effort::ranking && ridge * ridge > epsilon<Scalar> &&
+      (pilot.moments.variances().array() == 1).all() &&
+      plainly_connected(pilot.moments.covariance()))
+    return scale.by_spectrum(pilot.moments, ridge, options);
+  return scale.dense(factor, options);
 }
 
 inline std::vector<Index> blocks_or_singles(const EstimateOptions& options, Index p) {
@@ -69,6 +93,16 @@ ScaleRoutines<Scalar> routines(ScaleTag<Sigma_pd<Scalar, Functions>> /*scale*/) 
             Selection<Scalar> kept = wide_symmetric_log(pilot, keep);
             const auto L = with_diagonal_entries(Basis::symmetric(kept.diagonal.size()), kept);
             return PilotLogarithm<Scalar>{{{}, L, policy_exp<Scalar, Functions>}, kept.floor};
+          },
+          nullptr, nullptr,
+          [](const Moments<Scalar>& moments, Scalar ridge, const EstimateOptions&) {
+            const Spectrum<Scalar>& spectrum = moments.derived(
+                "dense spectrum", [&moments] { return symmetric_eigen(moments.covariance()); });
+            const MatrixX<Scalar> L =
+                spectrum.with_values(ridged_logarithms(spectrum.values, ridge));
+            return Factorization<Scalar>(
+                {}, Coordinates<Scalar>::project(Basis::symmetric(L.rows()), L),
+                policy_exp<Scalar, Functions>);
           }};
 }
 
@@ -118,6 +152,17 @@ ScaleRoutines<Scalar> routines(ScaleTag<Sigma_o<Scalar, Functions>> /*scale*/) {
             }
             return "Sigma_o's rotation has low rank only for standardized data, aligned "
                    "eigenvectors and at least twice as many variables as rows";
+          },
+          nullptr,
+          [](const Moments<Scalar>& moments, Scalar ridge, const EstimateOptions& options) {
+            const Factorization<Scalar>& halfway = moments.derived("rotation", [&] {
+              return Access::factorization(Sigma_o<Scalar, Functions>::from_covariance(
+                  moments.pilot(1), options.eigenvector_order));
+            });
+            const VectorX<Scalar> values =
+                2 * exponentials(halfway.inner().logarithm().values()).array() - 1;
+            return halfway.with_inner(
+                Coordinates<Scalar>::diagonal_matrix(ridged_logarithms(values, ridge)));
           }};
 }
 

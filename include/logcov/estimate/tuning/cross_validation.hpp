@@ -23,14 +23,15 @@ class CrossValidation {
       : estimator_(estimator),
         options_(options),
         wide_(wide),
-        folds_(folds_of(data, options, wide, shared_folds)) {}
+        folds_(folds_of(data, options, wide, shared_folds)),
+        used_(folds_to_use(data)) {}
 
   [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return *folds_; }
 
   [[nodiscard]] Paths paths(double ridge) const {
     // A wide logarithm is parallel within, so the folds take turns.
     const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
-    Paths made(folds().size());
+    Paths made(to_size(used_));
     const auto make = [&](Index k) { at(made, k) = path_of(at(folds(), k).training(), ridge); };
     if (!in_turn) parallel_for(std::ssize(made), make);
     for (Index k = 0; in_turn && k < std::ssize(made); ++k) make(k);
@@ -41,9 +42,9 @@ class CrossValidation {
   [[nodiscard]] std::vector<std::vector<FoldScore>> scores(const Paths& paths,
                                                            const std::vector<Setting>& settings,
                                                            const Settle& settle) const {
-    const Index count = std::ssize(folds());
+    const Index count = used_;
     std::vector<std::vector<FoldScore>> all(settings.size(),
-                                            std::vector<FoldScore>(folds().size()));
+                                            std::vector<FoldScore>(to_size(count)));
     parallel_for(count * std::ssize(settings), [&](Index task) {
       const Index fold = task % count;
       const Index setting = std::ssize(settings) - 1 - task / count;  // the slowest first
@@ -54,9 +55,10 @@ class CrossValidation {
     return all;
   }
 
-  /// Each fold's fit at a setting, or none if one fails.
+  /// Each fold's fit at a setting, or none if one fails or is not used.
   [[nodiscard]] std::vector<AnyFit<Scalar>> fits(const Paths& paths, const Setting& setting,
                                                  const Settle& settle) const try {
+    if (used_ < std::ssize(folds())) return {};
     return parallel_map(std::ssize(folds()), [&](Index k) {
       Path<Scalar>& path = *at(paths, k);
       const Frame<Scalar>& frame = at(folds(), k).training().frame();
@@ -68,12 +70,27 @@ class CrossValidation {
   }
 
  private:
+  /// All, unless each costs a wide logarithm and the first few hold out enough rows and cells to
+  /// tell the settings apart.
+  [[nodiscard]] Index folds_to_use(const Dataset<Scalar>& data) const {
+    constexpr Index enough_rows = 20;
+    constexpr Index enough_cells = 200'000;
+    const Index all = std::ssize(folds());
+    if (!wide_ || estimator_.axis != &Setting::threshold || !data.is_plain() ||
+        data.model().serial || options_.tuning != TuningRule::likelihood ||
+        options_.folds != EstimateOptions().folds)
+      return all;
+    const Index rows = std::max(enough_rows, enough_cells / data.cols());
+    return std::min((rows * all + data.rows() - 1) / data.rows(), all);
+  }
+
   /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.
   [[nodiscard]] std::unique_ptr<Path<Scalar>> path_of(const Moments<Scalar>& moments,
                                                       double ridge) const {
-    const Keep keep = keep_for_options(moments.dimension(), options_);
+    Keep keep = keep_for_options(moments.dimension(), options_);
+    if (moments.dimension() >= many_variables) keep.tolerance = 0.01;
     try {
-      return estimator_.path({moments, ridge, keep}, options_);
+      return estimator_.path({moments, ridge, keep, Effort::ranking}, options_);
     } catch (const NotPositiveDefinite&) {
       if (options_.tuning != TuningRule::spectral || options_.ridge != 0.0) throw;
       return estimator_.path(
@@ -97,6 +114,7 @@ class CrossValidation {
   const EstimateOptions& options_;
   bool wide_;
   Folds<Scalar> folds_;
+  Index used_;  ///< The first so many are scored.
 };
 
 }  // namespace logcov::detail

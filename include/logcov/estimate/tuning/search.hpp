@@ -243,7 +243,13 @@ class Search {
           trial.far_rows.push_back({validation_.folds()[k].single_rows()[i], std::sqrt(distance)});
       }
     }
-    return tuning_point(setting, trial.losses);
+    if (scores.size() > 1) return tuning_point(setting, trial.losses);
+    // One fold's standard error is over its rows.
+    std::vector<double> of_rows;
+    for (std::size_t i = 0; i < scores[0].distances.size(); ++i)
+      of_rows.push_back(loss.of_row(scores[0], i));
+    return {setting, trial.losses[0],
+            of_rows.empty() ? infinity<double> : mean_and_error(of_rows).second};
   }
 
   /// All that was tried, place by place.

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <logcov/linalg/exponential/taylor_plan.hpp>
+#include <logcov/linalg/tiles/panel_columns.hpp>
 #include <logcov/linalg/tiles/panel_product.hpp>
 #include <logcov/support/checks.hpp>
 #include <utility>
@@ -14,9 +15,17 @@ enum class Structure { symmetric, skew, triangular };
 /// Sets the upper triangle to `mirror` times the lower one.
 template <SupportedScalar Scalar>
 void mirror_panel(const Panel<Scalar>& c, Scalar mirror) {
-  for_each_lower(c.rows, [&c, mirror](Index i, Index j) {
-    c(j, i) = i == j && mirror < 0 ? 0 : mirror * c(i, j);
-  });
+  for (Index first = 0; first < c.cols; first += tile) {
+    const Index next = first + tile;
+    for (Index j = first; j < next; ++j) {
+      if (mirror < 0) c(j, j) = 0;
+      for (Index i = j + 1; i < next; ++i) c(j, i) = mirror * c(i, j);
+    }
+    if (next == c.cols) return;
+    const Panel<Scalar> row = c.block(first, next, tile, c.cols - next);
+    transpose_into(row, c.block(next, first, c.rows - next, tile));
+    if (mirror < 0) combine<Scalar>(row, {{mirror, row}});
+  }
 }
 
 /// Up to this side, computing the other half is quicker than copying it.
@@ -68,8 +77,8 @@ class TaylorExponential {
 
   /// The exponential or, with a tangent, its derivative. The truncation error is small both as the
   /// matrix stands and in the variables' `units`.
-  MatrixX<Scalar> evaluate(const VectorX<Scalar>& units) && {
-    TaylorPlan plan = plan_taylor(rate(units));
+  MatrixX<Scalar> evaluate(const VectorX<Scalar>& units, Scalar tolerance) && {
+    TaylorPlan plan = plan_taylor(rate(units), tolerance);
     // The factor that undoes the shift must not underflow where the result does not.
     const Scalar least_exponent = std::log(std::numeric_limits<Scalar>::min()) / 2;
     while (std::ldexp(shift_, -plan.squarings) < least_exponent) ++plan.squarings;
@@ -190,8 +199,9 @@ class TaylorExponential {
 
 template <SupportedScalar Scalar>
 MatrixX<Scalar> taylor_exp(const MatrixX<Scalar>& a, Structure structure,
-                           const VectorX<Scalar>& units, Tangent<Scalar> tangent = {}) {
-  return TaylorExponential<Scalar>(a, structure, tangent).evaluate(units);
+                           const VectorX<Scalar>& units, Tangent<Scalar> tangent = {},
+                           Scalar tolerance = epsilon<Scalar>) {
+  return TaylorExponential<Scalar>(a, structure, tangent).evaluate(units, tolerance);
 }
 
 }  // namespace logcov::detail

@@ -27,19 +27,21 @@ inline constexpr auto inverse_factorials = [] {
   return values;
 }();
 
-/// The fewest products that leave a truncation error below half an ulp of the matrix's own size,
-/// for a matrix whose powers grow at `rate`. Rates above 2 would lose digits to cancellation.
+/// The fewest products that leave a truncation error below half the `tolerance`, relative to the
+/// matrix, if its powers grow at `rate`. Rates above 2 would lose digits to cancellation.
 template <SupportedScalar Scalar>
-TaylorPlan plan_taylor(Scalar rate) {
-  static const std::array<Scalar, max_taylor_blocks + 1> radii = [] {
+TaylorPlan plan_taylor(Scalar rate, Scalar tolerance) {
+  const auto radii_for = [](Scalar error) {
     std::array<Scalar, max_taylor_blocks + 1> values{};
     for (int blocks = 1; blocks <= max_taylor_blocks; ++blocks) {
       const int degree = blocks * taylor_block;
-      const Scalar bound = epsilon<Scalar> / 2 / at(inverse_factorials<Scalar>, degree + 1);
+      const Scalar bound = error / 2 / at(inverse_factorials<Scalar>, degree + 1);
       at(values, blocks) = std::min<Scalar>(std::pow(bound, 1 / static_cast<Scalar>(degree)), 2);
     }
     return values;
-  }();
+  };
+  static const auto exact_radii = radii_for(epsilon<Scalar>);
+  const auto radii = tolerance > epsilon<Scalar> ? radii_for(tolerance) : exact_radii;
   TaylorPlan best{};
   // The rate says nothing of the fifth power, so one block is never enough.
   for (int blocks = 2; blocks <= max_taylor_blocks; ++blocks) {

@@ -9,7 +9,7 @@ namespace logcov::detail {
 /// Union–find over 0, …, count − 1.
 class DisjointSets {
  public:
-  explicit DisjointSets(Index count) : parents_(index_range(count)) {}
+  explicit DisjointSets(Index count) : parents_(index_range(count)), count_(count) {}
 
   /// The smallest member of the set that holds `node`.
   Index find(Index node) {
@@ -17,9 +17,12 @@ class DisjointSets {
     return node;
   }
 
+  [[nodiscard]] Index count() const { return count_; }
+
   void join(Index a, Index b) {
     a = find(a);
     b = find(b);
+    if (a != b) --count_;
     at(parents_, std::max(a, b)) = std::min(a, b);
   }
 
@@ -39,13 +42,14 @@ class DisjointSets {
 
  private:
   std::vector<Index> parents_;
+  Index count_;
 };
 
 /// The groups of variables that non-zero entries below the diagonal connect.
 template <SupportedScalar Scalar>
 std::vector<std::vector<Index>> connected_components(const MatrixX<Scalar>& matrix) {
   DisjointSets sets(matrix.rows());
-  for (Index j = 0; j < matrix.cols(); ++j) {
+  for (Index j = 0; j < matrix.cols() && sets.count() > 1; ++j) {
     for (Index i = j + 1; i < matrix.rows(); ++i) {
       if (matrix(i, j) != 0) sets.join(i, j);
     }

@@ -17,8 +17,9 @@ class TaylorStepper {
  public:
   using Vectors = Eigen::Array<Scalar, Width, Eigen::Dynamic>;
 
-  TaylorStepper(const SparseRows<Scalar>& a, Scalar shift, const VectorX<Scalar>& weights)
-      : a_(a), shift_(shift), weights_(weights), next_(Width, a.size()) {}
+  TaylorStepper(const SparseRows<Scalar>& a, Scalar shift, const VectorX<Scalar>& weights,
+                Scalar tolerance)
+      : a_(a), shift_(shift), weights_(weights), tolerance_(tolerance), next_(Width, a.size()) {}
 
   void advance(Vectors& vectors, Scalar time) {
     constexpr Index max_steps = 1 << 12;
@@ -69,9 +70,9 @@ class TaylorStepper {
       }
       term_.swap(next_);
       largest = largest.max(term.weighted);
-      const bool small = (term.plain <= epsilon<Scalar> * sum.plain).all() &&
-                         (term.weighted <= epsilon<Scalar> * sum.weighted).all();
-      negligible = small ? negligible + 1 : 0;
+      const bool is_slight = (term.plain <= tolerance_ * sum.plain).all() &&
+                             (term.weighted <= tolerance_ * sum.weighted).all();
+      negligible = is_slight ? negligible + 1 : 0;
       if (negligible == 2) return (largest <= max_cancellation * sum.weighted).all();
     }
     return false;
@@ -80,6 +81,7 @@ class TaylorStepper {
   const SparseRows<Scalar>& a_;
   Scalar shift_;
   const VectorX<Scalar>& weights_;
+  Scalar tolerance_;
   Vectors term_;
   Vectors next_;
   Vectors sum_;
@@ -89,15 +91,17 @@ class TaylorStepper {
 inline constexpr int action_width = 16;
 
 /// e^(time · a) · columns, in O(entries) a column and term. `shift` is near the middle of a's
-/// diagonal, and component i is measured in units of 1 / weights(i).
+/// diagonal, and component i is measured in units of 1 / weights(i). Terms below `tolerance` of the
+/// sum are left out.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> exp_action(const SparseRows<Scalar>& a, Scalar time, Scalar shift,
-                           const VectorX<Scalar>& weights, MatrixX<Scalar> columns) {
+                           const VectorX<Scalar>& weights, MatrixX<Scalar> columns,
+                           Scalar tolerance = epsilon<Scalar>) {
   const auto advance = [&]<int Width>(Index first, Index count) {
     using Stepper = TaylorStepper<Scalar, Width>;
     typename Stepper::Vectors vectors = Stepper::Vectors::Zero(Width, a.size());
     for (Index k = 0; k < count; ++k) vectors.row(k) = columns.col(first + k).transpose();
-    Stepper(a, shift, weights).advance(vectors, time);
+    Stepper(a, shift, weights, tolerance).advance(vectors, time);
     for (Index k = 0; k < count; ++k) columns.col(first + k) = vectors.row(k).transpose();
   };
   if (columns.cols() <= 2) {

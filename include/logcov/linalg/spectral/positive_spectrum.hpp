@@ -32,6 +32,13 @@ bool orthogonalize_columns(MatrixX<Scalar>& g) {
   return converged;
 }
 
+/// Whether the fast eigensolver gives a good start for an accurate answer.
+template <SupportedScalar Scalar>
+bool is_mildly_graded(const MatrixX<Scalar>& matrix) {
+  const auto [least, most] = diagonal_range(matrix);
+  return least > most * std::sqrt(epsilon<Scalar>);
+}
+
 /// Jacobi's method on the Cholesky factor. Its error depends on the condition number of the
 /// correlations and not on the units (Demmel and Veselić 1992).
 template <SupportedScalar Scalar>
@@ -40,6 +47,11 @@ Spectrum<Scalar> jacobi_spectrum(const MatrixX<Scalar>& matrix, std::string_view
   const std::vector<Index> largest_first = increasing_order<Scalar>(-matrix.diagonal());
   auto [g, failed] = try_cholesky(gather(matrix, largest_first, largest_first));
   if (failed >= 0) fail_not_positive_definite(name, at(largest_first, failed));
+  // Any rotation of the columns keeps that accuracy, and this one leaves few sweeps to do.
+  if (p > 2 * tile && is_mildly_graded(matrix)) {
+    const MatrixX<Scalar> unit = g / g(0, 0);
+    g = product<Scalar>(g, symmetric_eigen(column_gram(unit, true)).vectors, {.left = true});
+  }
   constexpr int max_sweeps = 100;
   for (int sweep = 0; !orthogonalize_columns(g); ++sweep) {
     if (sweep == max_sweeps) {
@@ -58,33 +70,25 @@ Spectrum<Scalar> jacobi_spectrum(const MatrixX<Scalar>& matrix, std::string_view
   return spectrum;
 }
 
-/// The spectrum of a matrix that must be positive definite, accurate in any units.
-///
-/// The fast eigensolver errs by ε times the largest eigenvalue. Where unequal variances make that
-/// large beside the smallest, Jacobi's method takes over.
+/// The fast methods err by ε times the largest eigenvalue. Where variances are unequal, that is
+/// harmless only if the least eigenvalue is above this share of it. At 1, it never is.
 template <SupportedScalar Scalar>
-Spectrum<Scalar> positive_spectrum(const MatrixX<Scalar>& matrix, std::string_view name) {
+Scalar least_harmless_share(const MatrixX<Scalar>& matrix) {
   constexpr Scalar harmless_spread = 16;
   constexpr Scalar harmless_condition = 256;
-  const Scalar spread = matrix.diagonal().maxCoeff() / matrix.diagonal().minCoeff();
-  if (spread > harmless_condition) return jacobi_spectrum(matrix, name);
-  Spectrum<Scalar> spectrum = symmetric_eigen(matrix);
-  const Scalar reciprocal_condition = spectrum.values(0) / spectrum.values(matrix.rows() - 1);
-  const Scalar least = spread > harmless_spread ? 1 / harmless_condition : 16 * epsilon<Scalar>;
-  return reciprocal_condition > least ? spectrum : jacobi_spectrum(matrix, name);
+  const auto [least, most] = diagonal_range(matrix);
+  if (!(least > 0) || most / least > harmless_condition) return 1;
+  return most / least > harmless_spread ? 1 / harmless_condition : 16 * epsilon<Scalar>;
 }
 
-/// The logarithm of a symmetric positive definite matrix.
+/// The spectrum of a matrix that must be positive definite, accurate in any units.
 template <SupportedScalar Scalar>
-MatrixX<Scalar> symmetric_log(const MatrixX<Scalar>& matrix, std::string_view name) {
-  const Spectrum<Scalar> spectrum = positive_spectrum(matrix, name);
-  // A common factor belongs on the diagonal alone, where the eigenvectors' rounding misses it.
-  const Scalar centre =
-      std::sqrt(spectrum.values.minCoeff()) * std::sqrt(spectrum.values.maxCoeff());
-  MatrixX<Scalar> logarithm = spectrum.with_values(
-      spectrum.values.unaryExpr([centre](Scalar value) { return std::log(value / centre); }));
-  logarithm.diagonal().array() += std::log(centre);
-  return logarithm;
+Spectrum<Scalar> positive_spectrum(const MatrixX<Scalar>& matrix, std::string_view name) {
+  if (const Scalar share = least_harmless_share(matrix); share < 1) {
+    Spectrum<Scalar> spectrum = symmetric_eigen(matrix);
+    if (spectrum.values(0) / spectrum.values(matrix.rows() - 1) > share) return spectrum;
+  }
+  return jacobi_spectrum(matrix, name);
 }
 
 }  // namespace logcov::detail

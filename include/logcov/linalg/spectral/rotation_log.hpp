@@ -7,52 +7,24 @@
 namespace logcov::detail {
 
 template <SupportedScalar Scalar>
-MatrixX<Scalar> skew_part(const MatrixX<Scalar>& matrix) {
-  return (matrix - matrix.transpose()) / 2;
+MatrixX<Scalar> skew_part(MatrixX<Scalar> matrix) {
+  for_each_lower(matrix.rows(), [&matrix](Index i, Index j) {
+    const Scalar entry = (matrix(i, j) - matrix(j, i)) / 2;
+    matrix(j, i) = -entry;
+    matrix(i, j) = entry;
+  });
+  return matrix;
 }
 
-/// The logarithm of a rotation whose angles are all obtuse, from its real Schur form. Eigenvalues
-/// of −1 are paired into planes, each turned by π.
+/// How many of the increasing `values` lie below their widest gap between `low` and `high`. A cut
+/// there splits no plane.
 template <SupportedScalar Scalar>
-MatrixX<Scalar> obtuse_rotation_log(const MatrixX<Scalar>& rotation) {
-  const Index p = rotation.rows();
-  [[maybe_unused]] const SerialScope serial;
-  const Eigen::RealSchur<MatrixX<Scalar>> schur(rotation);
-  if (schur.info() != Eigen::Success) {
-    fail<NumericalError>("the Schur form of the rotation did not converge: use a wider scalar");
-  }
-  const MatrixX<Scalar>& form = schur.matrixT();
-  MatrixX<Scalar> angles = MatrixX<Scalar>::Zero(p, p);
-  Index unpaired = -1;
-  for (Index k = 0; k < p; ++k) {
-    if (k + 1 < p && form(k + 1, k) != 0) {
-      angles(k + 1, k) =
-          std::atan2(form(k + 1, k) - form(k, k + 1), form(k, k) + form(k + 1, k + 1));
-      ++k;
-    } else if (unpaired < 0) {
-      unpaired = k;
-    } else {
-      angles(k, std::exchange(unpaired, -1)) = std::numbers::pi_v<Scalar>;
-    }
-  }
-  if (unpaired >= 0) {
-    fail("the matrix has determinant -1: a reflection has no real logarithm; negate one column");
-  }
-  const MatrixX<Scalar>& basis = schur.matrixU();
-  return product<Scalar>(product<Scalar>(basis, angles - angles.transpose()), basis.transpose());
-}
-
-/// How many of the increasing `cosines` to treat as obtuse: cut in the widest gap between −0.9 and
-/// −0.5, so that no plane is split.
-template <SupportedScalar Scalar>
-Index count_obtuse(const VectorX<Scalar>& cosines) {
-  const auto low = static_cast<Scalar>(-0.9);
-  const auto high = static_cast<Scalar>(-0.5);
+Index count_below_gap(const VectorX<Scalar>& values, Scalar low, Scalar high) {
   Index count = 0;
   Scalar widest = 0;
-  for (Index k = 0; k <= cosines.size(); ++k) {
-    const Scalar left = k == 0 ? low : std::max(low, cosines(k - 1));
-    const Scalar right = k == cosines.size() ? high : std::min(high, cosines(k));
+  for (Index k = 0; k <= values.size(); ++k) {
+    const Scalar left = k == 0 ? low : std::max(low, values(k - 1));
+    const Scalar right = k == values.size() ? high : std::min(high, values(k));
     if (right - left > widest) {
       widest = right - left;
       count = k;
@@ -61,30 +33,73 @@ Index count_obtuse(const VectorX<Scalar>& cosines) {
   return count;
 }
 
+/// basis · inner · basisᵀ.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> embedded(const MatrixX<Scalar>& inner, const MatrixX<Scalar>& basis) {
+  return product(product(basis, inner), transposed(basis));
+}
+
+/// The quarter turn of each plane that a skew K turns, in the same sense: K (KᵀK)^−½. Its null
+/// space is paired into planes.
+///
+/// The root is held constant over the planes that K turns least, which then get a round of their
+/// own.
+template <SupportedScalar Scalar>
+MatrixX<Scalar> quarter_turns(MatrixX<Scalar> skew) {
+  const Index p = skew.rows();
+  if (p % 2 == 1)
+    fail("the matrix has determinant -1: a reflection has no real logarithm; negate one column");
+  const Scalar largest = skew.cwiseAbs().maxCoeff();
+  if (!std::isnormal(largest)) {
+    skew.setZero();
+    for (Index k = 0; k < p; k += 2) skew(k + 1, k) = 2;
+    return skew_part(std::move(skew));
+  }
+  skew /= largest;
+  const Spectrum<Scalar> squares = symmetric_eigen(column_gram(skew));
+  const Scalar top = squares.values(p - 1);
+  const Index minor_count = count_below_gap(squares.values, top / 8, top / 2);
+  const Scalar cut = minor_count == 0 ? 0 : std::max(squares.values(minor_count - 1), top / 8);
+  const VectorX<Scalar> factors = squares.values.unaryExpr(
+      [cut](Scalar square) { return 1 / std::sqrt(std::max(square, cut)); });
+  MatrixX<Scalar> turns = product(skew, squares.with_values(factors));
+  if (minor_count > 0) {
+    const MatrixX<Scalar> planes = squares.vectors.leftCols(minor_count);
+    const MatrixX<Scalar> part = skew_part(transposed_product(planes, product(skew, planes)));
+    turns += embedded<Scalar>(quarter_turns(part) - factors(0) * part, planes);
+  }
+  return turns;
+}
+
 /// The real, exactly skew logarithm of a rotation, with angles up to π.
 ///
 /// The symmetric part of O has eigenvalues cos θ and its skew part K carries sin θ, so
 /// log O = K · (θ / sin θ): one symmetric eigenproblem. The ratio blows up at π, so it is held
-/// constant over the obtuse planes, and a Schur form of those alone supplies the difference. That
-/// difference vanishes at the cut, where the two subspaces are hardest to tell apart.
+/// constant over the obtuse planes, and those alone supply the difference: there, log O is log(−O)
+/// and a half turn. The difference vanishes at the cut, where the two subspaces are hardest to tell
+/// apart.
 template <SupportedScalar Scalar>
 MatrixX<Scalar> rotation_log(const MatrixX<Scalar>& rotation) {
-  const Spectrum<Scalar> cosines = symmetric_eigen<Scalar>((rotation + rotation.transpose()) / 2);
-  const Index obtuse = count_obtuse(cosines.values);
+  const MatrixX<Scalar> skew = skew_part(rotation);
+  const Spectrum<Scalar> cosines = symmetric_eigen<Scalar>(rotation - skew);
+  const Index obtuse =
+      count_below_gap(cosines.values, static_cast<Scalar>(-0.9), static_cast<Scalar>(-0.5));
   const auto cut =
       obtuse == 0 ? Scalar{-1} : std::max(cosines.values(obtuse - 1), static_cast<Scalar>(-0.9));
   const VectorX<Scalar> ratios = cosines.values.unaryExpr([cut](Scalar cosine) {
     const Scalar angle = std::acos(std::clamp<Scalar>(cosine, cut, 1));
     return angle == 0 ? 1 : angle / std::sin(angle);
   });
-  MatrixX<Scalar> logarithm = product(skew_part(rotation), cosines.with_values(ratios));
+  MatrixX<Scalar> logarithm = product(skew, cosines.with_values(ratios));
   if (obtuse > 0) {
     const MatrixX<Scalar> planes = cosines.vectors.leftCols(obtuse);
     const MatrixX<Scalar> part = transposed_product(planes, product(rotation, planes));
-    const MatrixX<Scalar> missing = obtuse_rotation_log(part) - ratios(0) * skew_part(part);
-    logarithm += product<Scalar>(product(planes, missing), planes.transpose());
+    const MatrixX<Scalar> sines = skew_part(part);
+    logarithm += embedded<Scalar>(std::numbers::pi_v<Scalar> * quarter_turns(sines) +
+                                      rotation_log<Scalar>(-part) - ratios(0) * sines,
+                                  planes);
   }
-  return skew_part(logarithm);
+  return skew_part(std::move(logarithm));
 }
 
 }  // namespace logcov::detail

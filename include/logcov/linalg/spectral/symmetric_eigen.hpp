@@ -1,8 +1,9 @@
 #pragma once
 
-#include <Eigen/Eigenvalues>
+#include <Eigen/Eigenvalues>  // unused here, but programs have had it from this header
+#include <logcov/linalg/spectral/tridiagonal_eigen.hpp>
 #include <logcov/linalg/tiles/products.hpp>
-#include <logcov/support/error.hpp>
+#include <logcov/support/checks.hpp>
 
 namespace logcov::detail {
 
@@ -28,23 +29,28 @@ struct Spectrum {
   }
 };
 
+/// Of the matrix whose lower triangle is given. Errors are about ε times the largest eigenvalue.
 template <SupportedScalar Scalar>
 Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
-  Spectrum<Scalar> spectrum;
-  bool converged = false;
-  if constexpr (has_lapack<Scalar>) {
-    spectrum.vectors = matrix;
-    converged = lapack_eigen(spectrum.vectors, spectrum.values);
-  } else {
-    [[maybe_unused]] const SerialScope serial;
-    const Eigen::SelfAdjointEigenSolver<MatrixX<Scalar>> solver(matrix);
-    converged = solver.info() == Eigen::Success;
-    spectrum = {solver.eigenvalues(), solver.eigenvectors()};
-    // Each of a column's O(p) rotations changes its length a little, and mostly the same way.
-    for (Index j = 0; j < matrix.cols(); ++j) spectrum.vectors.col(j).normalize();
+  const Index p = matrix.rows();
+  if (p == 0) return {};
+  if constexpr (prefers_lapack_eigen<Scalar>) {
+    if (Spectrum<Scalar> found{{}, matrix};
+        p > 4 * tile && lapack_eigen(found.vectors, found.values))
+      return found;
   }
-  if (!converged)
-    fail<NumericalError>("the symmetric eigensolver did not converge: rescale the variables");
+  const Reduction<Scalar> reduction = tridiagonalize(matrix);
+  if (!all_finite(reduction.t.diagonal) || !all_finite(reduction.t.beside)) fail_eigensolver();
+  const TridiagonalEigen<Scalar> inner(reduction.t);
+  const Panel<Scalar> vectors = inner.vectors();
+  reduction.q.apply(vectors);
+  const std::vector<Index> order = increasing_order(inner.values());
+  Spectrum<Scalar> spectrum{VectorX<Scalar>(p), MatrixX<Scalar>(p, p)};
+  for (Index k = 0; k < p; ++k) {
+    spectrum.values(k) = reduction.scale * inner.values()(at(order, k));
+    const auto column = VectorX<Scalar>::Map(&vectors(0, at(order, k)), p);
+    spectrum.vectors.col(k) = column * (1 / column.norm());
+  }
   return spectrum;
 }
 

@@ -26,6 +26,10 @@ template <SupportedScalar Scalar>
 inline constexpr bool has_lapack = false;
 #endif
 
+/// LAPACK's eigensolver is faster than ours only in a portable build, whose vectors are narrow.
+template <SupportedScalar Scalar>
+inline constexpr bool prefers_lapack_eigen = has_lapack<Scalar>&& EIGEN_IDEAL_MAX_ALIGN_BYTES <= 16;
+
 #define LOGCOV_ROUTINES(S, gemm, syevd)                                                            \
   LOGCOV_FORTRAN(gemm, (const char*, const char*, const int*, const int*, const int*, const S*,    \
                         const S*, const int*, const S*, const int*, const S*, S*, const int*,      \
@@ -65,7 +69,7 @@ void lapack_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const P
 }
 
 /// Overwrites a symmetric matrix with its eigenvectors, by divide and conquer. Returns whether that
-/// converged.
+/// converged, and the matrix was small enough for LAPACK's indices.
 template <SupportedScalar Scalar>
 bool lapack_eigen(MatrixX<Scalar>& matrix, VectorX<Scalar>& values) {
   const Index p = matrix.rows();

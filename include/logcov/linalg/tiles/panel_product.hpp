@@ -23,22 +23,30 @@ inline constexpr Index product_leaf = 128;
 inline constexpr Index packed_product_side = 256;
 #endif
 
-/// Adds sign · a(i:i+8, first:last) · b(first:last, j:j+8) to the tile of c at (i, j).
+/// With 32 SIMD registers, the kernel takes two tiles of rows at once where it can.
+#ifdef EIGEN_VECTORIZE_AVX512
+inline constexpr Index tall_tiles = 2;
+#else
+inline constexpr Index tall_tiles = 1;
+#endif
+
+/// Adds sign · a(i:, first:last) · b(first:last, j:j+8) to `Tiles` tiles of c, from (i, j) down.
 ///
-/// Eight of Eigen's SIMD packets accumulate at a time, whatever their width: enough to hide the
+/// Eight of Eigen's SIMD packets accumulate for each tile, whatever their width: enough to hide the
 /// latency of a fused multiply-add, and few enough for every register file.
-template <SupportedScalar Scalar>
+template <Index Tiles, SupportedScalar Scalar>
 void tile_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                        Scalar sign, Index i, Index j, Index first, Index last) {
   constexpr Index width = lanes<Scalar>;
-  constexpr Index stack = tile / width;
+  constexpr Index count = Tiles * tile;
+  constexpr Index stack = count / width;
   for (Index left = j; left < j + tile; left += width) {
-    simd::PacketBlock<Packet<Scalar>, tile> sums;
-#pragma GCC unroll 8
-    for (Index n = 0; n < tile; ++n) sums.packet[n] = simd::pset1<Packet<Scalar>>(0);
+    simd::PacketBlock<Packet<Scalar>, count> sums;
+#pragma GCC unroll 16
+    for (Index n = 0; n < count; ++n) sums.packet[n] = simd::pset1<Packet<Scalar>>(0);
     for (Index k = first; k < last; ++k) {
-#pragma GCC unroll 8
-      for (Index n = 0; n < tile; ++n) {
+#pragma GCC unroll 16
+      for (Index n = 0; n < count; ++n) {
         sums.packet[n] =
             simd::pmadd(simd::ploadu<Packet<Scalar>>(&a(i + n % stack * width, k)),
                         simd::pset1<Packet<Scalar>>(b(k, left + n / stack)), sums.packet[n]);
@@ -46,8 +54,8 @@ void tile_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Pan
     }
     Scalar* const corner = &c(i, left);
     const Index stride = c.stride;
-#pragma GCC unroll 8
-    for (Index n = 0; n < tile; ++n) {
+#pragma GCC unroll 16
+    for (Index n = 0; n < count; ++n) {
       Scalar* const target = corner + n % stack * width + n / stack * stride;
       simd::pstoreu(target, simd::pmadd(simd::pset1<Packet<Scalar>>(sign), sums.packet[n],
                                         simd::ploadu<Packet<Scalar>>(target)));
@@ -55,18 +63,44 @@ void tile_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Pan
   }
 }
 
+/// The same for one or two tiles' rows of c, from `top` down. `strip` holds those rows of a.
+template <SupportedScalar Scalar>
+void strip_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& strip, const Panel<Scalar>& b,
+                        Scalar sign, Index top) {
+  const Panel<Scalar> rows{&c(top, 0), strip.rows, c.cols, c.stride, Shape::full};
+  // Where the sum for the tile at (top + i, j) begins and ends.
+  const auto first = [&](Index i, Index j) {
+    return std::max(strip.shape == Shape::upper ? top + i : 0, b.first_row(j));
+  };
+  const auto last = [&](Index i, Index j) {
+    if (c.omits(top + i, j)) return Index{0};
+    return std::min(
+        {strip.shape == Shape::lower ? top + i + tile : strip.cols, strip.cols, b.end_row(j)});
+  };
+  const auto add_to_tile = [&](Index i, Index j, Index from, Index to) {
+    if (from < to) tile_multiply_add<1>(rows, strip, b, sign, i, j, from, to);
+  };
+  for (Index j = 0; j < c.cols; j += tile) {
+    if (tall_tiles == 1 || strip.rows == tile) {
+      add_to_tile(0, j, first(0, j), last(0, j));
+      continue;
+    }
+    const Index from = first(tile, j);
+    const Index to = std::max(from, std::min(last(0, j), last(tile, j)));
+    if (from < to) tile_multiply_add<tall_tiles>(rows, strip, b, sign, 0, j, from, to);
+    add_to_tile(0, j, first(0, j), std::min(from, last(0, j)));
+    add_to_tile(0, j, to, last(0, j));
+    add_to_tile(tile, j, to, last(tile, j));
+  }
+}
+
 template <SupportedScalar Scalar>
 void leaf_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                        Scalar sign) {
-  for (Index i = 0; i < c.rows; i += tile) {
-    for (Index j = 0; j < c.cols; j += tile) {
-      if (c.omits(i, j)) continue;
-      const Index last = a.shape == Shape::lower ? std::min(i + tile, a.cols) : a.cols;
-      const Index first = a.shape == Shape::upper ? i : 0;
-      tile_multiply_add(c, a, b, sign, i, j, std::max(first, b.first_row(j)),
-                        std::min(last, b.end_row(j)));
-    }
-  }
+  constexpr Index tall = tall_tiles * tile;
+  for (Index top = 0; top < c.rows; top += tall)
+    strip_multiply_add<Scalar>(
+        c, {&a(top, 0), std::min(tall, c.rows - top), a.cols, a.stride, a.shape}, b, sign, top);
 }
 
 /// A small left operand without its padding columns, which only add zeros.
@@ -88,12 +122,10 @@ void packed_multiply_add([[maybe_unused]] const Panel<Scalar>& c,
   }
 }
 
-/// c += sign · a · b, skipping the tiles that the shapes of the three leave out.
-///
 /// Triangular operands are halved until what is left is a dense product or fits in cache.
 template <SupportedScalar Scalar>
-void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
-                  Scalar sign) {
+void serial_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                         Scalar sign) {
   const Index longest = std::max({c.rows, c.cols, a.cols});
   if (longest <= product_leaf) return leaf_multiply_add(c, a, b, sign);
   const bool dense = c.shape == Shape::full && a.shape == Shape::full && b.shape == Shape::full;
@@ -117,10 +149,47 @@ void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Sc
     const bool vanishes =
         c.omits(rows[i], cols[j]) || a.omits(rows[i], depths[k]) || b.omits(depths[k], cols[j]);
     if (vanishes || height * width * depth == 0) continue;
-    multiply_add(c.block(rows[i], cols[j], height, width),
-                 a.block(rows[i], depths[k], height, depth),
-                 b.block(depths[k], cols[j], depth, width), sign);
+    serial_multiply_add(c.block(rows[i], cols[j], height, width),
+                        a.block(rows[i], depths[k], height, depth),
+                        b.block(depths[k], cols[j], depth, width), sign);
   }
+}
+
+/// c += sign · a · b, skipping the tiles that the shapes of the three leave out.
+///
+/// Threads share the blocks of a large c. The blocks are the same for any number of threads, and so
+/// is the result.
+template <SupportedScalar Scalar>
+void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
+                  Scalar sign) {
+  const bool is_packed = std::min({c.rows, c.cols, a.cols}) / 2 > packed_product_side;
+  const Index side = is_packed ? 384 : 128;
+  if (std::max(c.rows, c.cols) <= side || c.rows * c.cols * a.cols < work_to_share ||
+      (is_packed && has_lapack<Scalar>))
+    return serial_multiply_add(c, a, b, sign);
+  const Index down = (c.rows + side - 1) / side;
+  const Index across = (c.cols + side - 1) / side;
+  parallel_for(down * across, [&](Index task) {
+    // The longest sums, which triangular operands have at the bottom left, come first.
+    const Index i = (down - 1 - task % down) * side;
+    const Index j = task / down * side;
+    if (c.omits(i, j)) return;
+    const Index height = std::min(side, c.rows - i);
+    const Index width = std::min(side, c.cols - j);
+    for (Index k = 0; k < a.cols; k += side) {
+      if (a.omits(i, k) || b.omits(k, j)) continue;
+      const Index depth = std::min(side, a.cols - k);
+      serial_multiply_add(c.block(i, j, height, width), a.block(i, k, height, depth),
+                          b.block(k, j, depth, width), sign);
+    }
+  });
+}
+
+/// c = a · b.
+template <SupportedScalar Scalar>
+void multiply_into(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b) {
+  set_zero(c);
+  multiply_add<Scalar>(c, a, b, 1);
 }
 
 }  // namespace logcov::detail

@@ -35,6 +35,11 @@ struct Panel {
     return {&(*this)(i, j), height, width, stride, i == j ? shape : Shape::full};
   }
 
+  /// Column j from row `top` down, which begins a tile.
+  [[nodiscard]] Panel column(Index top, Index j) const {
+    return {&(*this)(top, j), rows - top, 1, stride, Shape::full};
+  }
+
   // The quarters of a square panel.
   [[nodiscard]] Panel top_left() const { return block(0, 0, halve(rows), halve(rows)); }
   [[nodiscard]] Panel bottom_left() const {

@@ -22,10 +22,8 @@ Index factor_columns(const Panel<Scalar>& a, const Panel<Scalar>& upper,
   if (last - first == tile) {
     for (Index j = first; j < std::min(last, floors.size()); ++j) {
       for (Index k = first; k < j; ++k) {
-        const Panel<Scalar> column{&a(first, j), a.rows - first, 1, a.stride, Shape::full};
-        combine<Scalar>(
-            column,
-            {{1, column}, {-a(j, k), {&a(first, k), column.rows, 1, a.stride, Shape::full}}});
+        const Panel<Scalar> column = a.column(first, j);
+        combine<Scalar>(column, {{1, column}, {-a(j, k), a.column(first, k)}});
       }
       if (!(a(j, j) > floors(j))) return j;
       const Scalar pivot = std::sqrt(a(j, j));

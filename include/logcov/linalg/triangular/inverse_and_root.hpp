@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <logcov/linalg/tiles/panel_columns.hpp>
 #include <logcov/linalg/tiles/panel_product.hpp>
 
 // The inverse and square root of a lower-triangular panel. Both halve the matrix recursively, so
@@ -9,11 +10,6 @@
 // joins, which keeps structural zeros exact and makes rounding independent of the variables' units.
 
 namespace logcov::detail {
-
-template <SupportedScalar Scalar>
-Eigen::Map<Eigen::Vector<Scalar, tile>> tile_column(const Panel<Scalar>& panel, Index i, Index j) {
-  return Eigen::Map<Eigen::Vector<Scalar, tile>>(&panel(i, j));
-}
 
 /// Column j of c, less the later columns of c times column j of the lower-triangular tile b.
 template <SupportedScalar Scalar>

@@ -31,10 +31,11 @@ class LogQuadrature {
   /// `term` gives a node's weighted integrand, applied to probes whose norm is `probe_norm`.
   using Term = std::function<MatrixX<Scalar>(const LogNode<Scalar>&)>;
 
-  LogQuadrature(Term term, Scalar probe_norm) : term_(std::move(term)) {
-    const Scalar size = sum(piece(-infinity<Scalar>, infinity<Scalar>, sizes[0])).norm();
+  LogQuadrature(Term term, Scalar probe_norm, double tolerance) : term_(std::move(term)) {
+    const Scalar size = sum(piece(-infinity<Scalar>, infinity<Scalar>, 4)).norm();
     tolerance_ =
-        std::pow(epsilon<Scalar>, Scalar{4} / 5) * size + 32 * epsilon<Scalar> * probe_norm;
+        std::max(std::pow(epsilon<Scalar>, Scalar{4} / 5), static_cast<Scalar>(tolerance)) * size +
+        32 * epsilon<Scalar> * probe_norm;
     noise_ceiling_ = std::sqrt(epsilon<Scalar>) * size;
     cover(-infinity<Scalar>, infinity<Scalar>);
   }
@@ -42,7 +43,7 @@ class LogQuadrature {
   [[nodiscard]] const Rule& rule() const { return rule_; }
 
  private:
-  static constexpr std::array<int, 10> sizes{4, 6, 8, 10, 12, 14, 17, 20, 24, 28};
+  static constexpr std::array<int, 15> sizes{1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 20, 24, 28};
   static constexpr int max_pieces = 200;
 
   static Scalar logistic(Scalar u) { return 1 / (1 + std::exp(-u)); }
@@ -80,13 +81,16 @@ class LogQuadrature {
       const Scalar gap = (better - estimate).norm();
       // Near an end, a pole that the nodes miss also gives a small and steady gap.
       const bool inner = std::isfinite(low) && std::isfinite(high);
-      const bool only_rounding = inner && gap < noise_ceiling_ && gap > previous_gap / 2;
+      // Rules of nearly one size say too little of whether the gaps still shrink.
+      const bool is_telling = sizes[k] >= 8;
+      const bool only_rounding =
+          is_telling && inner && gap < noise_ceiling_ && gap > previous_gap / 2;
       if (gap <= tolerance_ || only_rounding) {
         const Rule nodes = piece(low, high, sizes[k]);
         rule_.insert(rule_.end(), nodes.begin(), nodes.end());
         return true;
       }
-      if (k >= 2 && gap > noise_ceiling_ && gap > previous_gap / 4) return false;
+      if (is_telling && gap > noise_ceiling_ && gap > previous_gap / 4) return false;
       previous_gap = gap;
       estimate = std::move(better);
     }

@@ -27,6 +27,7 @@ struct Keep {
   double floor = 0;
   Index budget = std::numeric_limits<Index>::max();
   std::size_t memory_limit = std::numeric_limits<std::size_t>::max();
+  double tolerance = 0;  ///< The relative error that a quadrature may leave, beyond rounding.
 };
 
 /// Refuses a sparse model of `count` entries that will not fit, with the copies that fitting makes.

@@ -34,7 +34,6 @@ class Semiseparable {
   /// There, a node's integrand is −((1 − t) I + t A)⁻¹ / t, whose columns take O(p r) each.
   [[nodiscard]] Selection<Scalar> select_logarithm(const VectorX<Scalar>& units,
                                                    const Keep& keep) const {
-    const std::vector<LogNode<Scalar>> rule = quadrature_rule();
     LowerPanels<Scalar> panels;
     std::vector<std::size_t> first_slabs;
     for (std::size_t s = 0; s < slabs_.size(); ++s) {
@@ -43,7 +42,17 @@ class Semiseparable {
       first_slabs.push_back(s);
     }
     panels.starts.push_back(size_);
+    // Later columns need fewer nodes. Each rule serves its own panel and those up to the next
+    // rule's.
+    std::vector<Index> leaders{0};
+    while (2 * leaders.back() + 1 < std::ssize(first_slabs))
+      leaders.push_back(2 * leaders.back() + 1);
+    const auto rules = parallel_map(std::ssize(leaders), [&](Index k) {
+      return quadrature_rule(at(first_slabs, at(leaders, k)), keep.tolerance);
+    });
     panels.compute = [&](Index k) {
+      const std::vector<LogNode<Scalar>>& rule =
+          at(rules, std::ranges::upper_bound(leaders, k) - leaders.begin() - 1);
       const Index first = at(panels.starts, k);
       const Index width = at(panels.starts, k + 1) - first;
       Matrix sum = Matrix::Zero(size_ - first, width);
@@ -72,14 +81,16 @@ class Semiseparable {
     Buffer<Scalar> right;
   };
 
-  [[nodiscard]] std::vector<LogNode<Scalar>> quadrature_rule() const {
-    const auto probes = RandomStream(0).normal_matrix<Scalar>(size_, tile);
+  /// For the part of A from slab `start` on, whose logarithm is that part of A's.
+  [[nodiscard]] std::vector<LogNode<Scalar>> quadrature_rule(std::size_t start,
+                                                             double tolerance) const {
+    const auto probes = RandomStream(0).normal_matrix<Scalar>(size_ - slabs_[start].first, tile);
     const auto apply_term = [&](const LogNode<Scalar>& node) {
       Matrix term = node.weight / node.t * probes;
-      subtract_resolvents(term, {&node, 1}, 0, probes);
+      subtract_resolvents(term, {&node, 1}, start, probes);
       return term;
     };
-    return LogQuadrature<Scalar>(apply_term, probes.norm()).rule();
+    return LogQuadrature<Scalar>(apply_term, probes.norm(), tolerance).rule();
   }
 
   /// sum −= Σ (weight / t) · ((1 − t) I + t A)⁻¹ · b over the nodes, by forward substitution from

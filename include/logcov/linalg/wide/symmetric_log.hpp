@@ -27,7 +27,7 @@ std::optional<Scalar> common_extra(const Root<Scalar>& root) {
 /// D Z (I + t Zᵀ D Z)⁻¹ Zᵀ D, with D = ((1 − t) I + t Δ)⁻¹.
 template <SupportedScalar Scalar>
 std::vector<LowRankTerm<Scalar>> woodbury_terms(const MatrixX<Scalar>& z,
-                                                const VectorX<Scalar>& extra) {
+                                                const VectorX<Scalar>& extra, double tolerance) {
   const Scalar centre = std::sqrt(extra.minCoeff()) * std::sqrt(extra.maxCoeff() + z.squaredNorm());
   const auto make_term = [&](const LogNode<Scalar>& node) {
     const VectorX<Scalar> scales = (node.rest * centre + node.t * extra.array()).inverse();
@@ -42,7 +42,7 @@ std::vector<LowRankTerm<Scalar>> woodbury_terms(const MatrixX<Scalar>& z,
     const MatrixX<Scalar> reduced = transposed_product<Scalar>(z, scales.asDiagonal() * probes);
     return scales.asDiagonal() * product(z, product(core, reduced));
   };
-  const LogQuadrature<Scalar> quadrature(apply_term, probes.norm());
+  const LogQuadrature<Scalar> quadrature(apply_term, probes.norm(), tolerance);
   std::vector<LowRankTerm<Scalar>> terms;
   for (const LogNode<Scalar>& node : quadrature.rule()) terms.push_back(make_term(node));
   return terms;
@@ -63,7 +63,7 @@ Selection<Scalar> wide_symmetric_log(const Root<Scalar>& root, const Keep& keep)
         [](Scalar value) { return value <= 0 ? 1 : std::log1p(value) / value; });
     terms.push_back({VectorX<Scalar>::Ones(z.rows()), (slopes / *common).asDiagonal()});
   } else {
-    terms = woodbury_terms(z, root.extra);
+    terms = woodbury_terms(z, root.extra, keep.tolerance);
   }
   Selection<Scalar> selection = select_low_rank(z, terms, keep);
   selection.diagonal += logarithms(root.extra);

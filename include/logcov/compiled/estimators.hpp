@@ -1,8 +1,14 @@
 #pragma once
 
-#include <logcov/logcov.hpp>
-
-#include "common/precompiled/models.hpp"
+#include <logcov/compiled/models.hpp>
+#include <logcov/estimate/basis_fit.hpp>
+#include <logcov/estimate/chain_estimate.hpp>
+#include <logcov/estimate/compare.hpp>
+#include <logcov/estimate/discriminant.hpp>
+#include <logcov/estimate/maximum_likelihood.hpp>
+#include <logcov/infer/infer.hpp>
+#include <logcov/interpret/edges.hpp>
+#include <logcov/interpret/path_effects.hpp>
 
 #define LOGCOV_FIT(prefix, Model)                              \
   prefix class detail::GaussianOperations<Fit<Model>, double>; \
@@ -12,7 +18,7 @@
   LOGCOV_FIT(prefix, Model)               \
   prefix detail::Estimator<double> detail::thresholding_estimator(detail::ScaleTag<Model>);
 
-/// The inner loops of the iterative estimators, which must be optimized.
+/// The inner loops of the iterative estimators.
 #define LOGCOV_SOLVERS(prefix)                                                              \
   prefix class detail::Elimination<double>;                                                 \
   prefix class detail::Lasso<double>;                                                       \
@@ -64,7 +70,7 @@
                                                 const detail::ScaleRoutines<double>&, \
                                                 const std::vector<Edge>&);
 
-/// What only directs those loops.
+/// What directs those loops.
 #define LOGCOV_ESTIMATORS(prefix)                                                                  \
   LOGCOV_THRESHOLDED(prefix, Sigma_pd<>)                                                           \
   LOGCOV_THRESHOLDED(prefix, Sigma_o<>)                                                            \

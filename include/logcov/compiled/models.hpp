@@ -2,7 +2,7 @@
 
 #include <logcov/estimate/threshold_path.hpp>
 
-#include "common/precompiled/kernels.hpp"
+#include <logcov/compiled/kernels.hpp>
 
 #define LOGCOV_MODELS(prefix, S)                                        \
   prefix class detail::Exponential<S>;                                  \

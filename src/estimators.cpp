@@ -1,4 +1,4 @@
-#include "common/precompiled/estimators.hpp"
+#include <logcov/logcov.hpp>
 
 namespace logcov {
 LOGCOV_ESTIMATORS(template)

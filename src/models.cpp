@@ -1,4 +1,4 @@
-#include "common/precompiled/models.hpp"
+#include <logcov/compiled/models.hpp>
 
 namespace logcov {
 LOGCOV_MODELS(template, double)

@@ -1,0 +1,9 @@
+#include <logcov/compiled/kernels.hpp>
+#include <logcov/compiled/match.hpp>
+
+namespace logcov::detail {
+bool library_must_be_built_with(ThisBuild /*build*/) noexcept { return true; }
+
+LOGCOV_TRIANGULAR_KERNELS(template, double)
+LOGCOV_SPECTRAL_KERNELS(template, double)
+}  // namespace logcov::detail
