@@ -30,7 +30,8 @@ target_link_libraries(logcov_eigen_kernels PRIVATE logcov::compiled logcov_setti
 logcov_optimize(logcov_eigen_kernels)
 
 find_package(benchmark REQUIRED)
-logcov_add_timed_program(logcov_timings timings/measure.cpp timings/maps.cpp timings/operations.cpp)
+logcov_add_timed_program(logcov_timings timings/measure.cpp timings/maps.cpp timings/operations.cpp
+                         timings/headline.cpp)
 target_link_libraries(logcov_timings PRIVATE benchmark::benchmark)
 set_target_properties(logcov_timings PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 

@@ -68,6 +68,17 @@ MatrixXd wishart(Index p) {
   return detail::gram(RandomStream(2).normal_matrix<double>(p, 2 * p)) / static_cast<double>(2 * p);
 }
 
+MatrixXd factor_data(Index n, Index p) {
+  RandomStream random(3);
+  const MatrixXd scores = random.normal_matrix<double>(n, 10);
+  const MatrixXd loadings = random.normal_matrix<double>(10, p);
+  return detail::product(scores, loadings) / std::sqrt(10) + random.normal_matrix<double>(n, p);
+}
+
+void timed_once(benchmark::internal::Benchmark* family) {
+  family->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
+}
+
 void use_threads([[maybe_unused]] int count) {
 #ifdef _OPENMP
   omp_set_num_threads(count);

@@ -27,6 +27,12 @@ double peak_bytes(const Action& action);
 /// The sample covariance of 2p standard normal rows.
 MatrixXd wishart(Index p);
 
+/// Ten factors and unit noise.
+MatrixXd factor_data(Index n, Index p);
+
 void use_threads(int count);
+
+/// For a benchmark that `race` times.
+void timed_once(benchmark::internal::Benchmark* family);
 
 }  // namespace logcov::timing

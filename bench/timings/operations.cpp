@@ -63,14 +63,6 @@ void top_20_paths(benchmark::State& state) {
        0.5);
 }
 
-/// Ten factors and unit noise.
-MatrixXd factor_data(Index n, Index p) {
-  RandomStream random(3);
-  const MatrixXd scores = random.normal_matrix<double>(n, 10);
-  const MatrixXd loadings = random.normal_matrix<double>(10, p);
-  return detail::product(scores, loadings) / std::sqrt(10) + random.normal_matrix<double>(n, p);
-}
-
 void cross_validation(benchmark::State& state) {
   const MatrixXd X = factor_data(1000, state.range(0));
   std::array<MatrixXd, 2> precisions;
@@ -145,10 +137,6 @@ void standard_errors(benchmark::State& state) {
   state.counters["gemms"] = seconds[0] / seconds[3];
   state.counters["gemms_standardized"] = seconds[1] / seconds[3];
   state.counters["gemms_whole_table"] = seconds[2] / seconds[3];
-}
-
-void timed_once(benchmark::internal::Benchmark* family) {
-  family->UseManualTime()->Iterations(1)->Unit(benchmark::kMillisecond);
 }
 
 BENCHMARK(sparse_exponential)->Arg(2000)->Apply(timed_once);

@@ -44,5 +44,4 @@
 
 #ifdef LOGCOV_COMPILED
 #include <logcov/compiled/estimators.hpp>
-#include <logcov/compiled/match.hpp>
 #endif

@@ -15,7 +15,7 @@ const ComparisonRow<double>& stack_in(const Comparison<double>& comparison) {
 void check_loss(const detail::Combination<double>& combination,
                 const detail::Judges<double>& judges) {
   const VectorXd weights{{0.7, 0.4, 0.3, 0.1}};
-  const detail::LocalLoss local = combination.loss(weights, judges);
+  const detail::LocalLoss<double> local = combination.loss(weights, judges);
   for (Index k = 0; k < 4; ++k) {
     const VectorXd step = 1e-5 * VectorXd::Unit(4, k);
     CHECK(gap(local.gradient(k), (combination.loss(weights + step, judges).value -
@@ -53,7 +53,8 @@ TEST_CASE("the stack's loss has the gradient that it claims", "[stack]") {
 
 TEST_CASE("weights are the least of a quadratic where none is negative", "[stack]") {
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
-    const detail::LocalLoss loss{0, normal(6, 1, seed), detail::gram(normal(6, 8, seed + 50))};
+    const detail::LocalLoss<double> loss{0, normal(6, 1, seed),
+                                         detail::gram(normal(6, 8, seed + 50))};
     const VectorXd start = VectorXd::Unit(6, 0);
     const VectorXd least = detail::constrained_minimum(loss, start);
     const VectorXd slopes = loss.gradient + detail::product<double>(loss.hessian, least - start);

@@ -109,6 +109,15 @@ TEST_CASE("a request beyond the memory limit is refused with its size", "[wide]"
                 InvalidArgument, "256");
 }
 
+TEST_CASE("wide panels of low rank give the dense logarithm", "[wide]") {
+  const detail::Root<double> root{normal(420, 5, 1), VectorXd::LinSpaced(420, 1, 3)};
+  std::vector<Index> blocks(140, 3);
+  MatrixXd L = MatrixXd::Zero(420, 420);
+  for (const detail::Entry<double>& entry : detail::wide_block_log(root, blocks, {}).first.entries)
+    L(entry.row, entry.column) = entry.value;
+  CHECK(error(L, Sigma_bt<>::from_covariance(root.matrix(), blocks).L()) < 1e-11);
+}
+
 TEST_CASE("tuning's short cuts hardly change a setting's loss", "[wide]") {
   // The loss of whole fits to each fold's training rows, which take none.
   const auto check = []<class Model>(detail::ScaleTag<Model>, const MatrixXd& X,

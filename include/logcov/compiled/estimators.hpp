@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/compiled/models.hpp>
+#include <logcov/compiled/fits.hpp>
 #include <logcov/estimate/basis_fit.hpp>
 #include <logcov/estimate/chain_estimate.hpp>
 #include <logcov/estimate/compare.hpp>
@@ -9,14 +9,6 @@
 #include <logcov/infer/infer.hpp>
 #include <logcov/interpret/edges.hpp>
 #include <logcov/interpret/path_effects.hpp>
-
-#define LOGCOV_FIT(prefix, Model)                              \
-  prefix class detail::GaussianOperations<Fit<Model>, double>; \
-  prefix class Fit<Model>;
-
-#define LOGCOV_THRESHOLDED(prefix, Model) \
-  LOGCOV_FIT(prefix, Model)               \
-  prefix detail::Estimator<double> detail::thresholding_estimator(detail::ScaleTag<Model>);
 
 /// The inner loops of the iterative estimators.
 #define LOGCOV_SOLVERS(prefix)                                                              \
@@ -72,14 +64,8 @@
 
 /// What directs those loops.
 #define LOGCOV_ESTIMATORS(prefix)                                                                  \
-  LOGCOV_THRESHOLDED(prefix, Sigma_pd<>)                                                           \
-  LOGCOV_THRESHOLDED(prefix, Sigma_o<>)                                                            \
-  LOGCOV_THRESHOLDED(prefix, Sigma_lt<>)                                                           \
-  LOGCOV_THRESHOLDED(prefix, Sigma_ltu<>)                                                          \
-  LOGCOV_THRESHOLDED(prefix, Sigma_bt<>)                                                           \
   LOGCOV_THRESHOLDED(prefix, MatrixCovariance<>)                                                   \
   LOGCOV_FIT(prefix, SpectralCovariance<>)                                                         \
-  LOGCOV_FIT(prefix, AnyModel<>)                                                                   \
   prefix struct detail::Subject<double>;                                                           \
   prefix class detail::Corridor<double>;                                                           \
   prefix MatrixX<double> detail::effects_of(const detail::Subject<double>&, Effect, Units);        \
@@ -93,14 +79,9 @@
   prefix detail::Estimator<double> detail::estimator_of<double>(Method);                           \
   prefix detail::Estimator<double> detail::two_stage_estimator<double>(const ChainGraph&,          \
                                                                        const TwoStageOptions&);    \
-  prefix AnyFit<> detail::estimate_any(                                                            \
-      const detail::Estimator<double>&, const detail::Dataset<double>&, const EstimateOptions&,    \
-      const detail::Findings<double>*, detail::FoldFits<double>*);                                 \
   prefix detail::Maximum<double> detail::maximize_likelihood(                                      \
       const detail::ScaleRoutines<double>&, const detail::Dataset<double>&,                        \
-      const std::vector<Edge>&, const EstimateOptions&);                                           \
-  prefix Comparison<double> detail::compare(const detail::Dataset<double>&,                        \
-                                            const EstimateOptions&, const std::vector<Method>&);
+      const std::vector<Edge>&, const EstimateOptions&);
 
 namespace logcov {
 LOGCOV_SOLVERS(extern template)

@@ -9,6 +9,10 @@
 #include <logcov/linalg/spectral/spectral_norm.hpp>
 #include <logcov/linalg/structured_functions.hpp>
 
+#ifdef LOGCOV_COMPILED
+#include <logcov/compiled/match.hpp>
+#endif
+
 #define LOGCOV_TRIANGULAR_KERNELS(prefix, S)                                                    \
   prefix void multiply_add(const Panel<S>&, const Panel<S>&, const Panel<S>&, S);               \
   prefix MatrixX<S> product(const MatrixX<S>&, const MatrixX<S>&, Triangles);                   \

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <logcov/estimate/threshold_path.hpp>
+#include <logcov/estimate/pipeline/estimate_any.hpp>
+#include <logcov/estimate/thresholding/log_path.hpp>
 
 #include <logcov/compiled/kernels.hpp>
 

@@ -35,6 +35,11 @@ Comparison<Scalar> compare(const Dataset<Scalar>& data, const EstimateOptions& o
   return {std::move(rows), left_out.duplicates(), std::move(best)};
 }
 
+#ifdef LOGCOV_COMPILED
+extern template Comparison<double> compare(const Dataset<double>&, const EstimateOptions&,
+                                           const std::vector<Method>&);
+#endif
+
 }  // namespace detail
 
 /// Ranks the scales, the baselines and their stack by held-out log-likelihood.

@@ -3,6 +3,10 @@
 #include <logcov/estimate/pipeline/estimate_any.hpp>
 #include <logcov/estimate/thresholding/log_path.hpp>
 
+#ifdef LOGCOV_COMPILED
+#include <logcov/compiled/fits.hpp>
+#endif
+
 namespace logcov {
 
 /// Estimates the covariance of the rows of X by thresholding on the scale of `Model`.

@@ -72,6 +72,15 @@ inline void parallel_for(Index count, const std::function<void(Index)>& task) {
   }
 }
 
+/// The same for a few tasks that do not throw. Each gets the same thread at every call, and so
+/// finds its data in that core's cache.
+inline void parallel_for_in_place(Index count, const std::function<void(Index)>& task) {
+#ifdef _OPENMP
+#pragma omp parallel for schedule(static, 1)
+#endif
+  for (Index i = 0; i < count; ++i) task(i);
+}
+
 /// Less work than this many multiply-adds is not worth waking a thread for.
 inline constexpr Index work_to_share = 1 << 21;
 

@@ -96,7 +96,7 @@ class FactorPath final : public Path<Scalar> {
     if (!std::isfinite(trace)) fail_overflow("the whitened sample");
     const Spectrum<Scalar> top = top_spectrum(whitened, most_, effort == Effort::final);
     const Eigen::VectorXd excesses =
-        spike_excesses(top.values.template cast<double>(), trace, aspect_, is_given_);
+        spike_excesses<double>(top.values.template cast<double>(), trace, aspect_, is_given_);
     const Index count = (excesses.array() > 0).count();
     Matrix loadings = Matrix::Zero(root_.rows(), is_given_ ? most_ : count);
     if (count == 0) return loadings;

@@ -18,15 +18,16 @@ struct Aspect {
 };
 
 /// The mean of the eigenvalues after the first `count`, which are positive to within rounding.
-inline double level_after(const Eigen::VectorXd& values, Index count, double trace,
-                          const Aspect& aspect) {
+template <SupportedScalar Real>
+double level_after(const VectorX<Real>& values, Index count, double trace, const Aspect& aspect) {
   return std::max(trace - values.head(count).sum(), 1e-12 * trace) /
          static_cast<double>(aspect.variables - count);
 }
 
 /// How many components of a correlation matrix are so far above the noise that a graph would only
 /// echo them.
-inline Index dominant_count(const Eigen::VectorXd& values, const Aspect& aspect) {
+template <SupportedScalar Real>
+Index dominant_count(const VectorX<Real>& values, const Aspect& aspect) {
   return (values.array() > 1.5 * aspect.edge()).count();
 }
 
@@ -37,8 +38,9 @@ inline Index dominant_count(const Eigen::VectorXd& values, const Aspect& aspect)
 /// (Baik and Silverstein 2006, Paul 2007). Those limits take too much from a weak factor in a
 /// finite sample, so it keeps at least a third of its excess. One within the noise's range keeps
 /// nothing, unless `keeps_all`.
-inline Eigen::VectorXd spike_excesses(const Eigen::VectorXd& values, double trace,
-                                      const Aspect& aspect, bool keeps_all) {
+template <SupportedScalar Real>
+VectorX<Real> spike_excesses(const VectorX<Real>& values, double trace, const Aspect& aspect,
+                             bool keeps_all) {
   Index count = 0;
   while (count < values.size() &&
          values(count) > level_after(values, count + 1, trace, aspect) * aspect.edge())
@@ -46,7 +48,7 @@ inline Eigen::VectorXd spike_excesses(const Eigen::VectorXd& values, double trac
   const double level = level_after(values, count, trace, aspect);
 
   const double c = aspect.ratio;
-  Eigen::VectorXd excesses = ((values.array() - 1) / 3).max(0.0);
+  VectorX<Real> excesses = ((values.array() - 1) / 3).max(0.0);
   if (!keeps_all) excesses.tail(values.size() - count).setZero();
   for (Index k = 0; k < count; ++k) {
     const double seen = values(k) / level;

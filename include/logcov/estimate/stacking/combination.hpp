@@ -86,8 +86,8 @@ class Combination {
   Combination& operator=(const Combination&) = delete;
   virtual ~Combination() = default;
 
-  [[nodiscard]] virtual LocalLoss loss(const Eigen::VectorXd& weights,
-                                       const Judges<Scalar>& judges) const = 0;
+  [[nodiscard]] virtual LocalLoss<double> loss(const Eigen::VectorXd& weights,
+                                               const Judges<Scalar>& judges) const = 0;
 
   /// Moved as little as brings it within the bounds.
   [[nodiscard]] virtual AnyModel<Scalar> model(const Eigen::VectorXd& weights,

@@ -46,8 +46,8 @@ class DenseCombination final : public Combination<Scalar> {
     logarithms_.emplace_back(pooling_direction(frame).asDiagonal());
   }
 
-  [[nodiscard]] LocalLoss loss(const Eigen::VectorXd& weights,
-                               const Judges<Scalar>& judges) const override {
+  [[nodiscard]] LocalLoss<double> loss(const Eigen::VectorXd& weights,
+                                       const Judges<Scalar>& judges) const override {
     const Spectrum<Scalar> spectrum = spectrum_at(weights);
     const Index p = spectrum.values.size();
     if (!(spectrum.values.maxCoeff() - spectrum.values.minCoeff() < -std::log(epsilon<Scalar>)))

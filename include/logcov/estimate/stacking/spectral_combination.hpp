@@ -34,8 +34,8 @@ class SpectralCombination final : public Combination<Scalar> {
     }
   }
 
-  [[nodiscard]] LocalLoss loss(const Eigen::VectorXd& weights,
-                               const Judges<Scalar>& judges) const override {
+  [[nodiscard]] LocalLoss<double> loss(const Eigen::VectorXd& weights,
+                                       const Judges<Scalar>& judges) const override {
     const Index rank = vectors_.cols();
     const auto p = static_cast<double>(vectors_.rows());
     const Eigen::VectorXd values = product<double>(logarithms_, weights);

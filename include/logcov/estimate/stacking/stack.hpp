@@ -121,9 +121,9 @@ Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
   const auto loss = [&](Index fold, const Eigen::VectorXd& weights) {
     return at(combinations, fold)->loss(weights, samples.judges(fold));
   };
-  WeightSearch search(loss, samples.folds(),
-                      Eigen::VectorXd::Unit(std::ssize(members.front()) + 2, 0),
-                      1e-4 * whole.size() * static_cast<double>(whole.dimension()));
+  WeightSearch<double> search(loss, samples.folds(),
+                              Eigen::VectorXd::Unit(std::ssize(members.front()) + 2, 0),
+                              1e-4 * whole.size() * static_cast<double>(whole.dimension()));
   const Eigen::VectorXd weights = search.run();
   return {weights, parallel_map(samples.folds() + 1, [&](Index k) {
             return at(combinations, k)

@@ -13,26 +13,28 @@
 namespace logcov::detail {
 
 /// A negative log-likelihood at some weights, with its gradient and expected Hessian.
+template <SupportedScalar Real>
 struct LocalLoss {
-  double value = infinity<double>;
-  Eigen::VectorXd gradient{};
-  Eigen::MatrixXd hessian{};
+  Real value = infinity<Real>;
+  VectorX<Real> gradient{};
+  MatrixX<Real> hessian{};
 };
 
 /// The minimum of a loss's quadratic model about `weights`, where only the last may be negative.
 /// It is found by active sets.
-inline Eigen::VectorXd constrained_minimum(const LocalLoss& loss, const Eigen::VectorXd& weights) {
+template <SupportedScalar Real>
+VectorX<Real> constrained_minimum(const LocalLoss<Real>& loss, const VectorX<Real>& weights) {
   const Index last = weights.size() - 1;
-  Eigen::VectorXd place = weights;
+  VectorX<Real> place = weights;
   std::vector<Index> free = index_range(weights.size());
   std::erase_if(free, [&](Index k) { return k < last && weights(k) == 0; });
-  const auto slopes = [&]() -> Eigen::VectorXd {
-    return loss.gradient + product<double>(loss.hessian, place - weights);
+  const auto slopes = [&]() -> VectorX<Real> {
+    return loss.gradient + product<Real>(loss.hessian, place - weights);
   };
   for (Index round = 0; round < 10 * weights.size(); ++round) {
-    const Eigen::VectorXd step =
-        scoring_step<double>(gather(loss.hessian, free, free), gather<double>(slopes(), free, {0}));
-    double length = 1;
+    const VectorX<Real> step =
+        scoring_step<Real>(gather(loss.hessian, free, free), gather<Real>(slopes(), free, {0}));
+    Real length = 1;
     Index blocked = -1;
     for (Index f = 0; f < step.size(); ++f) {
       if (at(free, f) == last || length * step(f) <= place(at(free, f))) continue;
@@ -45,13 +47,13 @@ inline Eigen::VectorXd constrained_minimum(const LocalLoss& loss, const Eigen::V
       std::erase(free, blocked);
       continue;
     }
-    Eigen::VectorXd pulls = slopes().cwiseQuotient(loss.hessian.diagonal().cwiseSqrt());
+    VectorX<Real> pulls = slopes().cwiseQuotient(loss.hessian.diagonal().cwiseSqrt());
     for (const Index k : free) pulls(k) = 0;
     Index strongest = 0;
     if (pulls.minCoeff(&strongest) > -1e-4) break;
     free.push_back(strongest);
   }
-  place.head(last) = place.head(last).cwiseMax(0.0);
+  place.head(last) = place.head(last).cwiseMax(Real{0});
   return place;
 }
 
@@ -59,12 +61,13 @@ inline Eigen::VectorXd constrained_minimum(const LocalLoss& loss, const Eigen::V
 ///
 /// They need not sum to 1, which lets the stack undo its members' shrinkage. A weak prior draws
 /// them towards equal shares, so that members which are alike share their weight.
+template <SupportedScalar Real>
 class WeightSearch {
  public:
-  using FoldLoss = std::function<LocalLoss(Index fold, const Eigen::VectorXd& weights)>;
+  using FoldLoss = std::function<LocalLoss<Real>(Index fold, const VectorX<Real>& weights)>;
 
   /// A step that promises less than `resolution` is the last.
-  WeightSearch(FoldLoss loss, Index folds, Eigen::VectorXd start, double resolution)
+  WeightSearch(FoldLoss loss, Index folds, VectorX<Real> start, Real resolution)
       : loss_(std::move(loss)),
         folds_(index_range(folds)),
         resolution_(resolution),
@@ -75,16 +78,16 @@ class WeightSearch {
   }
 
   /// Goes on from where it last was.
-  [[nodiscard]] Eigen::VectorXd run() {
+  [[nodiscard]] VectorX<Real> run() {
     constexpr int most_steps = 15;
     constexpr int most_halvings = 6;
     for (int steps = 0; steps < most_steps; ++steps) {
-      const LocalLoss here = total(losses_, weights_);
-      Eigen::VectorXd step = constrained_minimum(here, weights_) - weights_;
+      const LocalLoss<Real> here = total(losses_, weights_);
+      VectorX<Real> step = constrained_minimum(here, weights_) - weights_;
       if (-here.gradient.dot(step) < 2 * resolution_) return weights_ + step;
       for (int halvings = 0;; ++halvings, step /= 2) {
         if (halvings == most_halvings) return weights_;
-        std::vector<LocalLoss> there = losses_at(weights_ + step);
+        std::vector<LocalLoss<Real>> there = losses_at(weights_ + step);
         if (!(total(there, weights_ + step).value < here.value)) continue;
         weights_ += step;
         losses_ = std::move(there);
@@ -103,21 +106,22 @@ class WeightSearch {
   }
 
  private:
-  [[nodiscard]] std::vector<LocalLoss> losses_at(const Eigen::VectorXd& weights) const {
+  [[nodiscard]] std::vector<LocalLoss<Real>> losses_at(const VectorX<Real>& weights) const {
     return parallel_map(std::ssize(folds_), [&](Index k) { return loss_(at(folds_, k), weights); });
   }
 
-  static LocalLoss total(const std::vector<LocalLoss>& losses, const Eigen::VectorXd& weights) {
-    constexpr double prior_precision = 30;
-    constexpr double usual_pooling = 0.1;
+  static LocalLoss<Real> total(const std::vector<LocalLoss<Real>>& losses,
+                               const VectorX<Real>& weights) {
+    constexpr Real prior_precision = 30;
+    constexpr Real usual_pooling = 0.1;
     const Index members = weights.size() - 2;
-    Eigen::VectorXd offsets = weights.array() - 1 / static_cast<double>(members);
+    VectorX<Real> offsets = weights.array() - 1 / static_cast<Real>(members);
     offsets(members) = weights(members) - usual_pooling;
     offsets(members + 1) = 0;
-    LocalLoss sum{prior_precision * offsets.squaredNorm() / 2, prior_precision * offsets,
-                  Eigen::MatrixXd::Zero(weights.size(), weights.size())};
+    LocalLoss<Real> sum{prior_precision * offsets.squaredNorm() / 2, prior_precision * offsets,
+                        MatrixX<Real>::Zero(weights.size(), weights.size())};
     sum.hessian.diagonal().head(members + 1).setConstant(prior_precision);
-    for (const LocalLoss& loss : losses) {
+    for (const LocalLoss<Real>& loss : losses) {
       if (!std::isfinite(loss.value)) return {};
       sum.value += loss.value;
       sum.gradient += loss.gradient;
@@ -128,9 +132,9 @@ class WeightSearch {
 
   FoldLoss loss_;
   std::vector<Index> folds_;
-  double resolution_;
-  Eigen::VectorXd weights_;
-  std::vector<LocalLoss> losses_;  ///< Of each of the folds, at those weights.
+  Real resolution_;
+  VectorX<Real> weights_;
+  std::vector<LocalLoss<Real>> losses_;  ///< Of each of the folds, at those weights.
 };
 
 }  // namespace logcov::detail

@@ -16,12 +16,11 @@ Factorization<Scalar> refit_diagonal(const Factorization<Scalar>& model,
                                      const Root<Scalar>& moments, Effort effort) {
   const VectorX<Scalar> ratios = residual_ratios(model, moments, effort);
   VectorX<Scalar> step = representable(logarithms(ratios), "a residual variance");
-  // Among many variables, candidates can be ranked without a second exponential.
-  const bool is_nudge = effort == Effort::ranking && !model.has_outer() &&
-                        !model.alpha().is_sparse() && model.dimension() > few_variables &&
-                        30 * (step.array() - step.mean()).square().mean() < 1;
+  // Among many variables, candidates with an even step are ranked without a second exponential.
+  if (effort == Effort::ranking && !model.has_outer() && !model.alpha().is_sparse() &&
+      model.dimension() > few_variables && 30 * (step.array() - step.mean()).square().mean() < 1)
+    return model.with_inner_nudged(step);
   const auto moved = [&] {
-    if (is_nudge) return model.with_inner_nudged(step);
     return model.has_inner() ? model.with_inner(model.inner().logarithm().plus_diagonal(step))
                              : model.with_alpha(model.alpha().plus_diagonal(step / 2));
   };

@@ -38,14 +38,13 @@ Reflection<Scalar> make_reflector(const Panel<Scalar>& a, Index first, Index j) 
   return reflection;
 }
 
-/// c −= x yᵀ + y xᵀ, where `pair` is [x y]. `scratch` has at least the shape of its transpose.
+/// [y x]ᵀ for a `pair` [x y], in the corner of `scratch`. Their product is x yᵀ + y xᵀ.
 template <SupportedScalar Scalar>
-void subtract_symmetric_pair(const Panel<Scalar>& c, const Panel<Scalar>& pair,
-                             const Panel<Scalar>& scratch) {
+Panel<Scalar> crossed_transpose(const Panel<Scalar>& pair, const Panel<Scalar>& scratch) {
   const Index width = pair.cols / 2;
   transpose_into(scratch.block(width, 0, width, pair.rows), pair.block(0, 0, pair.rows, width));
   transpose_into(scratch.block(0, 0, width, pair.rows), pair.block(0, width, pair.rows, width));
-  multiply_add<Scalar>(c, pair, scratch.block(0, 0, pair.cols, pair.rows), -1);
+  return scratch.block(0, 0, pair.cols, pair.rows);
 }
 
 /// The product of some consecutive reflectors, as I − Y Vᵀ on the rows from `top` down (Bischof
@@ -112,7 +111,7 @@ class ReflectorBlock {
     combine<Scalar>(z, {{1, z}, {1, mirrored}});
     multiply_into(scratch.corner(width_, width_), flat_.panel(), z);
     multiply_add<Scalar>(z, y(), scratch.corner(width_, width_), Scalar{-1} / 2);
-    subtract_symmetric_pair(corner, pair, scratch.panel());
+    multiply_add<Scalar>(corner, pair, crossed_transpose(pair, scratch.panel()), -1);
   }
 
  private:

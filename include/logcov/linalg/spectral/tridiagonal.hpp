@@ -26,7 +26,8 @@ struct Reduction {
 template <SupportedScalar Scalar>
 void add_symmetric_columns(const Panel<Scalar> y, const Panel<Scalar> a, const Panel<Scalar> x,
                            Index first, Index last) {
-  using Column = TileColumn<Scalar>;
+  // One SIMD register each, so that the loop's all stay in registers.
+  using Column = Eigen::Vector<Scalar, lanes<Scalar>>;
   for (Index j = first; j < last; j += 4) {
     const Index top = j / tile * tile;
     const Scalar x0 = x(j, 0);
@@ -39,11 +40,11 @@ void add_symmetric_columns(const Panel<Scalar> y, const Panel<Scalar> a, const P
     Column dot1 = Column::Zero();
     Column dot2 = Column::Zero();
     Column dot3 = Column::Zero();
-    for (Index i = top + tile; i < a.rows; i += tile) {
-      const Column own = tile_column(x, i, 0);
-      Column sum = tile_column(y, i, 0);
+    for (Index i = top + tile; i < a.rows; i += lanes<Scalar>) {
+      const Column own = Column::Map(&x(i, 0));
+      Column sum = Column::Map(&y(i, 0));
       const auto add = [&](Column& dot, Scalar factor, Index column) {
-        const Column entries = tile_column(a, i, column);
+        const Column entries = Column::Map(&a(i, column));
         dot += entries.cwiseProduct(own);
         sum += factor * entries;
       };
@@ -51,7 +52,7 @@ void add_symmetric_columns(const Panel<Scalar> y, const Panel<Scalar> a, const P
       add(dot1, x1, j + 1);
       add(dot2, x2, j + 2);
       add(dot3, x3, j + 3);
-      tile_column(y, i, 0) = sum;
+      Column::Map(&y(i, 0)) = sum;
     }
     y(j, 0) += dot0.sum();
     y(j + 1, 0) += dot1.sum();
@@ -77,7 +78,8 @@ class Tridiagonalizer {
     a_.load(matrix);
     Scalar largest = 0;
     for (Index j = 0; j < a_.cols; ++j) {
-      for (Index i = a_.first_row(j); i < j; ++i) a_(i, j) = a_(j, i);
+      // A strip's update also touches a few tiles above the diagonal.
+      for (Index i = j / strip * strip; i < j; ++i) a_(i, j) = a_(j, i);
       largest = std::max(largest, column_size<Scalar>(a_, j, nullptr) / static_cast<Scalar>(p_));
     }
     if (!(largest > 0)) return;
@@ -91,18 +93,18 @@ class Tridiagonalizer {
       for (Index k = first; k < std::min(first + width, p_); ++k) reduce_column(k, k - first);
       const Index next = first + width;
       if (next >= p_) break;
-      subtract_symmetric_pair(a_.block(next, next, a_.rows - next, a_.rows - next),
-                              pending_.panel().block(next, 0, a_.rows - next, 2 * width),
-                              scratch_.panel());
+      update_corner(next);
     }
     return std::move(result_);
   }
 
  private:
   static constexpr Index width = 2 * tile;
+  static constexpr Index strip = 4 * tile;
 
   /// A large product with a vector is summed in this many parts, whatever the number of threads.
   static constexpr Index parts = 4;
+  static constexpr Index least_to_share = 512;
 
   // The true matrix is a − V Wᵀ − W Vᵀ. These are columns of V and W, from row `top` down.
   [[nodiscard]] Panel<Scalar> v(Index top, Index l) const {
@@ -136,25 +138,47 @@ class Tridiagonalizer {
     combine<Scalar>(y, {{tau, y}, {-tau * tau * column_dot(y, x) / 2, x}});
   }
 
+  /// Calls work(part, first, last) for strips of the columns from `top` on, counted from there. A
+  /// column always belongs to the same part, and a part to the same thread.
+  template <std::invocable<Index, Index, Index> Work>
+  void share_columns(Index top, const Work& work) const {
+    parallel_for_in_place(parts, [&](Index part) {
+      for (Index first = part * strip; first < a_.cols; first += parts * strip) {
+        if (first + strip > top)
+          work(part, std::max(first, top) - top, std::min(first + strip, a_.cols) - top);
+      }
+    });
+  }
+
   /// y = a x, on the rows and columns from `top` on.
   void multiply_corner(const Panel<Scalar>& y, const Panel<Scalar>& x, Index top) const {
-    constexpr Index least_to_share = 512;
     const Panel<Scalar> corner = a_.block(top, top, x.rows, x.rows);
     if (x.rows < least_to_share) {
       set_zero(y);
       return add_symmetric_columns(y, corner, x, 0, x.rows);
     }
-    // The parts have equal areas.
-    const auto start = [&x](Index part) {
-      const double rest = std::sqrt(1 - static_cast<double>(part) / parts);
-      return x.rows - padded(static_cast<Index>(rest * static_cast<double>(x.rows)));
-    };
     const auto sum = [&](Index part) { return v(top, 2 * width + part); };
-    parallel_for(parts, [&](Index part) {
-      set_zero(sum(part));
-      add_symmetric_columns(sum(part), corner, x, start(part), start(part + 1));
+    for (Index part = 0; part < parts; ++part) set_zero(sum(part));
+    share_columns(top, [&](Index part, Index first, Index last) {
+      add_symmetric_columns(sum(part), corner, x, first, last);
     });
     combine<Scalar>(y, {{1, sum(0)}, {1, sum(1)}, {1, sum(2)}, {1, sum(3)}});
+  }
+
+  /// a −= V Wᵀ + W Vᵀ, on the rows and columns from `top` on.
+  void update_corner(Index top) const {
+    const Index side = a_.rows - top;
+    const Panel<Scalar> corner = a_.block(top, top, side, side);
+    const Panel<Scalar> left = pending_.panel().block(top, 0, side, 2 * width);
+    const Panel<Scalar> right = crossed_transpose(left, scratch_.panel());
+    if (side < least_to_share) return serial_multiply_add<Scalar>(corner, left, right, -1);
+    share_columns(top, [&](Index /*part*/, Index first, Index last) {
+      const Panel<Scalar> columns = right.block(0, first, 2 * width, last - first);
+      const Panel<Scalar> target{&corner(first, first), side - first, last - first, corner.stride,
+                                 Shape::full};
+      serial_multiply_add<Scalar>(target, left.block(first, 0, side - first, 2 * width), columns,
+                                  -1);
+    });
   }
 
   Index p_;

@@ -11,6 +11,18 @@
 
 namespace logcov::detail {
 
+/// Calls task(&Panel::top_left) and task(&Panel::bottom_right). They run side by side if they are
+/// too small for their own products to share well.
+template <SupportedScalar Scalar, std::invocable<Panel<Scalar> (Panel<Scalar>::*)() const> Task>
+void for_both_halves(const Panel<Scalar>& a, const Task& task) {
+  const auto run = [&task](Index k) {
+    task(k == 0 ? &Panel<Scalar>::top_left : &Panel<Scalar>::bottom_right);
+  };
+  if (a.rows > 256 && a.rows <= 1024) return parallel_for(2, run);
+  run(0);
+  run(1);
+}
+
 /// Column j of c, less the later columns of c times column j of the lower-triangular tile b.
 template <SupportedScalar Scalar>
 Eigen::Vector<Scalar, tile> eliminate_later_columns(const Panel<Scalar>& c, const Panel<Scalar>& b,
@@ -47,10 +59,13 @@ void triangular_inverse(const Panel<Scalar>& inverse, const Panel<Scalar>& a) {
     for (Index j = 0; j < tile; ++j) inverse(j, j) = 1;
     return solve_on_right(inverse, a);
   }
-  triangular_inverse(inverse.top_left(), a.top_left());
-  triangular_inverse(inverse.bottom_right(), a.bottom_right());
+  for_both_halves(a, [&](auto half) { triangular_inverse((inverse.*half)(), (a.*half)()); });
   multiply_add<Scalar>(inverse.bottom_left(), inverse.bottom_right(), a.bottom_left(), -1);
-  solve_on_right(inverse.bottom_left(), a.top_left());
+  // Each row is solved by itself.
+  const Panel<Scalar> corner = inverse.bottom_left();
+  for_each_strip(corner.rows, 128, corner.cols * corner.cols / 2, [&](Index top, Index height) {
+    solve_on_right(corner.block(top, 0, height, corner.cols), a.top_left());
+  });
 }
 
 /// Writes (factor · a + shift · I)⁻¹ to `inverse`.
@@ -124,8 +139,7 @@ void triangular_sqrt(const Panel<Scalar>& a) {
     }
     return;
   }
-  triangular_sqrt(a.top_left());
-  triangular_sqrt(a.bottom_right());
+  for_both_halves(a, [&](auto half) { triangular_sqrt((a.*half)()); });
   solve_sylvester(a.bottom_left(), a.bottom_right(), a.top_left());
 }
 

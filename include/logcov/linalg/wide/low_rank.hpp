@@ -41,10 +41,7 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
   const Buffer<Scalar> stored(p, z.cols());
   const Panel<Scalar> left = stored.panel();
   left.load(z);
-  LowerPanels<Scalar> panels;
-  for (Index first = 0; first < p; first += panel_width) panels.starts.push_back(first);
-  panels.starts.push_back(p);
-  panels.compute = [&](Index k) {
+  const auto compute = [&](Index k, const Emit<Scalar>& emit) {
     const Index first = k * panel_width;
     const Index width = std::min(panel_width, p - first);
     MatrixX<Scalar> sum = MatrixX<Scalar>::Zero(p - first, width);
@@ -62,9 +59,9 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
             scales.segment(top, height).asDiagonal() * part.matrix().topLeftCorner(height, width);
       }
     }
-    return sum;
+    emit(first, first, std::move(sum));
   };
-  return select_entries(panels, keep);
+  return select_entries<Scalar>({p, (p + panel_width - 1) / panel_width, compute}, keep);
 }
 
 }  // namespace logcov::detail

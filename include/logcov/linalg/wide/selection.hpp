@@ -10,12 +10,17 @@
 
 namespace logcov::detail {
 
-/// A lower triangle that is never held whole: `compute(k)` gives the columns from starts[k] up to
-/// starts[k + 1], from row starts[k] down.
+/// Takes a block of a matrix, with the row and column of its corner.
+template <SupportedScalar Scalar>
+using Emit = std::function<void(Index top, Index left, MatrixX<Scalar> block)>;
+
+/// A lower triangle that is never held whole. It is cut into `count` panels of columns, and
+/// `compute(k, emit)` gives the k-th in blocks.
 template <SupportedScalar Scalar>
 struct LowerPanels {
-  std::vector<Index> starts;
-  std::function<MatrixX<Scalar>(Index)> compute;
+  Index size;
+  Index count;
+  std::function<void(Index, const Emit<Scalar>&)> compute;
 };
 
 /// The width of a panel: wide enough for fast products, narrow enough to stay O(p).
@@ -78,11 +83,11 @@ class Selector {
   Selector(const LowerPanels<Scalar>& panels, const Keep& keep)
       : panels_(panels),
         keep_(keep),
-        selection_{{}, VectorX<Scalar>(panels.starts.back()), static_cast<Scalar>(keep.floor)} {}
+        selection_{{}, VectorX<Scalar>(panels.size), static_cast<Scalar>(keep.floor)} {}
 
   Selection<Scalar> run() && {
     // A few panels from across the matrix come first, so that too low a floor is refused early.
-    const Index count = std::ssize(panels_.starts) - 1;
+    const Index count = panels_.count;
     const Index spacing = std::max<Index>(count / 4, 1);
     std::vector<Index> sampled;
     std::vector<Index> others;
@@ -104,26 +109,31 @@ class Selector {
 
   void scan(const std::vector<Index>& indices) {
     parallel_for(std::ssize(indices), [&](Index n) {
-      const Index k = at(indices, n);
-      absorb(at(panels_.starts, k), representable(panels_.compute(k), "the matrix logarithm"));
+      panels_.compute(at(indices, n), [this](Index top, Index left, MatrixX<Scalar> block) {
+        absorb(top, left, representable(std::move(block), "the matrix logarithm"));
+      });
     });
   }
 
-  void absorb(Index first, const MatrixX<Scalar>& panel) {
+  void absorb(Index top, Index left, const MatrixX<Scalar>& block) {
     std::unique_lock lock(mutex_);
     const Scalar floor = selection_.floor;
     lock.unlock();
     Entries<Scalar> found;
-    for (Index j = 0; j < panel.cols(); ++j) {
-      selection_.diagonal(first + j) = panel(j, j);
-      for (Index i = j + 1; i < panel.rows(); ++i) {
-        if (std::abs(panel(i, j)) > floor)
-          found.push_back(make_entry(first + i, first + j, panel(i, j)));
+    Index scanned = 0;
+    for (Index j = 0; j < block.cols(); ++j) {
+      const Index diagonal = left + j - top;
+      if (diagonal >= 0) selection_.diagonal(left + j) = block(diagonal, j);
+      const Index first = std::max<Index>(diagonal + 1, 0);
+      scanned += block.rows() - first;
+      for (Index i = first; i < block.rows(); ++i) {
+        if (std::abs(block(i, j)) > floor)
+          found.push_back(make_entry(top + i, left + j, block(i, j)));
       }
     }
     lock.lock();
     found_ += std::ssize(found);
-    scanned_ += panel.size() - panel.cols() * (panel.cols() + 1) / 2;
+    scanned_ += scanned;
     require_room(static_cast<double>(found_));
     selection_.entries.insert(selection_.entries.end(), found.begin(), found.end());
     if (std::ssize(selection_.entries) / 2 > keep_.budget) prune();

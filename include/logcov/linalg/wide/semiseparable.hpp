@@ -1,16 +1,14 @@
 #pragma once
 
-#include <logcov/linalg/triangular/inverse_and_root.hpp>
-#include <logcov/linalg/wide/log_quadrature.hpp>
+#include <algorithm>
 #include <logcov/linalg/wide/low_rank.hpp>
+#include <logcov/linalg/wide/resolvent_sweep.hpp>
 #include <logcov/support/random.hpp>
-#include <span>
 #include <vector>
 
 namespace logcov::detail {
 
-/// A lower-triangular matrix A in O(p r) numbers. It is cut into slabs of consecutive variables:
-/// block (I, I) is dense, and block (I, J) below it is left_I · right_J.
+/// A lower-triangular matrix A in O(p r) numbers, as a sequence of slabs.
 template <SupportedScalar Scalar>
 class Semiseparable {
  public:
@@ -19,14 +17,16 @@ class Semiseparable {
   /// Appends a slab of b variables: `square` is b × b, `left` b × r and `right` r × b.
   void append(const Matrix& square, const Matrix& left, const Matrix& right) {
     const Index size = square.rows();
-    const Index rank = left.cols();
-    Slab slab{size_, size, {size, size, Shape::lower}, {size, rank}, {rank, size}};
+    Slab<Scalar> slab{
+        size_, size, {size, size, Shape::lower}, {size, left.cols()}, {left.cols(), size}};
     slab.square.panel().load(square);
     for (Index j = size; j < padded(size); ++j) slab.square.panel()(j, j) = 1;
     slab.left.panel().load(left);
     slab.right.panel().load(right);
     slabs_.push_back(std::move(slab));
     size_ += size;
+    rank_ = padded(left.cols());
+    tallest_ = std::max(tallest_, size);
   }
 
   /// The entries of diag(units) · log A · diag(units)⁻¹ below the diagonal.
@@ -34,111 +34,135 @@ class Semiseparable {
   /// There, a node's integrand is −((1 − t) I + t A)⁻¹ / t, whose columns take O(p r) each.
   [[nodiscard]] Selection<Scalar> select_logarithm(const VectorX<Scalar>& units,
                                                    const Keep& keep) const {
-    LowerPanels<Scalar> panels;
-    std::vector<std::size_t> first_slabs;
-    for (std::size_t s = 0; s < slabs_.size(); ++s) {
-      if (s > 0 && slabs_[s].first - panels.starts.back() < panel_width) continue;
-      panels.starts.push_back(slabs_[s].first);
-      first_slabs.push_back(s);
+    // Later columns need fewer nodes. So a rule is found anew each time the place has doubled.
+    const Index widest = std::clamp<Index>(size_ / 16, panel_width, 8 * panel_width);
+    std::vector<Index> starts;
+    std::vector<Index> rule_starts;
+    for (Index s = 0; s < count();
+         s = slab_after(s, std::clamp(first_of(s), panel_width, widest))) {
+      if (s == 0 || first_of(s) >= 2 * first_of(rule_starts.back())) rule_starts.push_back(s);
+      starts.push_back(s);
     }
-    panels.starts.push_back(size_);
-    // Later columns need fewer nodes. Each rule serves its own panel and those up to the next
-    // rule's.
-    std::vector<Index> leaders{0};
-    while (2 * leaders.back() + 1 < std::ssize(first_slabs))
-      leaders.push_back(2 * leaders.back() + 1);
-    const auto rules = parallel_map(std::ssize(leaders), [&](Index k) {
-      return quadrature_rule(at(first_slabs, at(leaders, k)), keep.tolerance);
+    starts.push_back(count());
+    const std::vector<Rule> rules = parallel_map(std::ssize(rule_starts), [&](Index k) {
+      return quadrature_rule(at(rule_starts, k), keep.tolerance);
     });
-    panels.compute = [&](Index k) {
-      const std::vector<LogNode<Scalar>>& rule =
-          at(rules, std::ranges::upper_bound(leaders, k) - leaders.begin() - 1);
-      const Index first = at(panels.starts, k);
-      const Index width = at(panels.starts, k + 1) - first;
-      Matrix sum = Matrix::Zero(size_ - first, width);
-      const Matrix identity = Matrix::Identity(width, width);
-      for (std::size_t done = 0; done < rule.size(); done += nodes_a_pass) {
-        subtract_resolvents(
-            sum, std::span(rule).subspan(done, std::min(nodes_a_pass, rule.size() - done)),
-            at(first_slabs, k), identity);
-      }
-      sum.array().colwise() *= units.tail(sum.rows()).array();
-      sum.array().rowwise() /= units.segment(first, width).array().transpose();
-      return sum;
+
+    const auto compute = [&](Index k, const Emit<Scalar>& emit) {
+      const Rule& rule =
+          at(rules, std::ranges::upper_bound(rule_starts, at(starts, k)) - rule_starts.begin() - 1);
+      compute_panel(
+          rule, at(starts, k), at(starts, k + 1), [&](Index top, Index left, Matrix block) {
+            for (Index j = 0; j < block.cols(); ++j)
+              block.col(j) =
+                  block.col(j).cwiseProduct(units.segment(top, block.rows())) / units(left + j);
+            emit(top, left, std::move(block));
+          });
     };
-    return select_entries(panels, keep);
+    return select_entries<Scalar>({size_, std::ssize(starts) - 1, compute}, keep);
   }
 
  private:
-  /// Nodes that share a pass over the slabs: as many as keep their states in cache.
-  static constexpr std::size_t nodes_a_pass = 5;
+  using Rule = std::vector<LogNode<Scalar>>;
 
-  struct Slab {
-    Index first;
-    Index size;
-    Buffer<Scalar> square;
-    Buffer<Scalar> left;
-    Buffer<Scalar> right;
-  };
+  [[nodiscard]] Index count() const { return std::ssize(slabs_); }
+  [[nodiscard]] Index first_of(Index s) const { return s < count() ? at(slabs_, s).first : size_; }
+
+  /// The first slab that begins at least `distance` after slab s, or the end.
+  [[nodiscard]] Index slab_after(Index s, Index distance) const {
+    Index next = s + 1;
+    while (next < count() && first_of(next) - first_of(s) < distance) ++next;
+    return next;
+  }
 
   /// For the part of A from slab `start` on, whose logarithm is that part of A's.
-  [[nodiscard]] std::vector<LogNode<Scalar>> quadrature_rule(std::size_t start,
-                                                             double tolerance) const {
-    const auto probes = RandomStream(0).normal_matrix<Scalar>(size_ - slabs_[start].first, tile);
-    const auto apply_term = [&](const LogNode<Scalar>& node) {
-      Matrix term = node.weight / node.t * probes;
-      subtract_resolvents(term, {&node, 1}, start, probes);
-      return term;
+  [[nodiscard]] Rule quadrature_rule(Index start, double tolerance) const {
+    const auto probes = RandomStream(0).normal_matrix<Scalar>(size_ - first_of(start), tile);
+    const auto apply_term = [&](const LogNode<Scalar>& node) -> Matrix {
+      ResolventSweep<Scalar> sweep({&node, 1}, rank_, tallest_, tile);
+      return node.weight / node.t * probes + weighted_solutions(sweep, 1, start, count(), probes);
     };
     return LogQuadrature<Scalar>(apply_term, probes.norm(), tolerance).rule();
   }
 
-  /// sum −= Σ (weight / t) · ((1 − t) I + t A)⁻¹ · b over the nodes, by forward substitution from
-  /// slab `start`, where the rows of `sum` and `b` begin. `b` is zero below its last row, which
-  /// ends a slab.
-  void subtract_resolvents(Matrix& sum, std::span<const LogNode<Scalar>> nodes, std::size_t start,
-                           const Matrix& b) const {
-    Index tallest = 0;
-    for (const Slab& slab : slabs_) tallest = std::max(tallest, slab.size);
-    const Index rank = slabs_.front().left.panel().cols;
-    const Buffer<Scalar> shifted_squares(tallest, tallest, Shape::lower);
-    const Buffer<Scalar> inverses(tallest, tallest, Shape::lower);
-    const Buffer<Scalar> right_sides(tallest, b.cols());
-    const Buffer<Scalar> solutions(tallest, b.cols());
-    const Buffer<Scalar> totals(tallest, b.cols());
-    // For each node, Σ right_J · solution_J over the slabs so far.
-    Workspace<Scalar> carried(std::ssize(nodes), rank, b.cols());
-    for (Index n = 0; n < std::ssize(nodes); ++n) set_zero(carried[n]);
-    for (std::size_t s = start; s < slabs_.size(); ++s) {
-      const Slab& slab = slabs_[s];
-      const Index top = slab.first - slabs_[start].first;
-      const Panel<Scalar> shifted_square = shifted_squares.corner(slab.size, slab.size);
-      const Panel<Scalar> inverse = inverses.corner(slab.size, slab.size);
-      const Panel<Scalar> right_side = right_sides.corner(slab.size, b.cols());
-      const Panel<Scalar> solution = solutions.corner(slab.size, b.cols());
+  /// The nodes' sum on the slabs from `start` to `end`. The rows of `b` begin there too, and its
+  /// last ends a slab.
+  Matrix weighted_solutions(ResolventSweep<Scalar>& sweep, Index nodes, Index start, Index end,
+                            const Matrix& b) const {
+    Matrix sum(first_of(end) - first_of(start), b.cols());
+    const Buffer<Scalar> totals(tallest_, b.cols());
+    for (Index s = start; s < end; ++s) {
+      const Slab<Scalar>& slab = at(slabs_, s);
+      const Index top = slab.first - first_of(start);
       const Panel<Scalar> total = totals.corner(slab.size, b.cols());
       set_zero(total);
-      for (Index n = 0; n < std::ssize(nodes); ++n) {
-        // Solve ((1 − t) I + t · square) · solution = b − t · left · carried on this slab.
-        const LogNode<Scalar>& node = at(nodes, n);
-        shifted_inverse(inverse, shifted_square, slab.square.panel(), node.t, node.rest);
-        set_zero(right_side);
-        for (Index j = 0; j < b.cols() && top < b.rows(); ++j)
-          std::copy_n(&b(top, j), slab.size, &right_side(0, j));
-        multiply_add<Scalar>(right_side, slab.left.panel(), carried[n], -node.t);
-        set_zero(solution);
-        multiply_add<Scalar>(solution, inverse, right_side, 1);
-        multiply_add<Scalar>(carried[n], slab.right.panel(), solution, 1);
-        combine<Scalar>(total, {{1, total}, {node.weight / node.t, solution}});
+      for (Index n = 0; n < nodes; ++n)
+        combine<Scalar>(total, {{1, total}, {sweep.factor(n), sweep.solve(slab, n, b, top)}});
+      for (Index j = 0; j < b.cols(); ++j) std::copy_n(&total(0, j), slab.size, &sum(top, j));
+    }
+    return sum;
+  }
+
+  /// The columns of the slabs from `start` to `end`.
+  void compute_panel(const Rule& rule, Index start, Index end, const Emit<Scalar>& emit) const {
+    const Index nodes = std::ssize(rule);
+    const Index width = first_of(end) - first_of(start);
+    // Below the panel each node's part has rank r, which halves the work if the panel is much
+    // wider.
+    const bool factors = width > 3 * rank_ && end < count();
+    const Buffer<Scalar> states(factors ? nodes * rank_ : 0, width);
+    set_zero(states.panel());
+    for (Index s = start, next = start; s < end; s = next) {
+      next = std::min(slab_after(s, panel_width), end);
+      const Index columns = first_of(next) - first_of(s);
+      ResolventSweep<Scalar> sweep(rule, rank_, tallest_, columns);
+      emit(first_of(s), first_of(s),
+           weighted_solutions(sweep, nodes, s, factors ? end : count(),
+                              Matrix::Identity(columns, columns)));
+      for (Index n = 0; factors && n < nodes; ++n) {
+        for (Index j = 0; j < columns; ++j)
+          std::copy_n(&sweep.carried(n)(0, j), rank_,
+                      &states.panel()(n * rank_, first_of(s) - first_of(start) + j));
       }
-      for (Index j = 0; j < b.cols(); ++j) {
-        for (Index i = 0; i < slab.size; ++i) sum(top + i, j) -= total(i, j);
+    }
+    if (factors) compute_below(rule, states.panel(), start, end, emit);
+  }
+
+  /// The rest of a panel: the responses to a carried identity, times the `states` that its columns
+  /// really carry past `end`.
+  void compute_below(const Rule& rule, const Panel<Scalar>& states, Index start, Index end,
+                     const Emit<Scalar>& emit) const {
+    const Index nodes = std::ssize(rule);
+    const Index width = first_of(end) - first_of(start);
+    ResolventSweep<Scalar> sweep(rule, rank_, tallest_, rank_);
+    for (Index n = 0; n < nodes; ++n) {
+      for (Index k = 0; k < rank_; ++k) sweep.carried(n)(k, k) = 1;
+    }
+    const Buffer<Scalar> responses(panel_width + tallest_, states.rows);
+    const Buffer<Scalar> entries(panel_width + tallest_, width);
+    set_zero(responses.panel());
+    for (Index s = end, next = end; s < count(); s = next) {
+      next = slab_after(s, panel_width);
+      for (Index own = s; own < next; ++own) {
+        const Slab<Scalar>& slab = at(slabs_, own);
+        for (Index n = 0; n < nodes; ++n) {
+          const Panel<Scalar> solution = sweep.solve(slab, n, {}, 0);
+          combine<Scalar>(solution, {{sweep.factor(n), solution}});
+          for (Index k = 0; k < rank_; ++k)
+            std::copy_n(&solution(0, k), slab.size,
+                        &responses.panel()(slab.first - first_of(s), n * rank_ + k));
+        }
       }
+      const Index height = first_of(next) - first_of(s);
+      multiply_into(entries.corner(height, width), responses.corner(height, states.rows), states);
+      emit(first_of(s), first_of(start), entries.corner(height, width).unload(height, width));
     }
   }
 
-  std::vector<Slab> slabs_;
+  std::vector<Slab<Scalar>> slabs_;
   Index size_ = 0;
+  Index rank_ = 0;  ///< In whole tiles.
+  Index tallest_ = 0;
 };
 
 }  // namespace logcov::detail

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <logcov/compiled/models.hpp>
+
+#define LOGCOV_FIT(prefix, Model)                              \
+  prefix class detail::GaussianOperations<Fit<Model>, double>; \
+  prefix class Fit<Model>;
+
+#define LOGCOV_THRESHOLDED(prefix, Model) \
+  LOGCOV_FIT(prefix, Model)               \
+  prefix detail::Estimator<double> detail::thresholding_estimator(detail::ScaleTag<Model>);
+
+/// All that a call of `estimate` needs.
+#define LOGCOV_FITS(prefix)                                                                     \
+  LOGCOV_THRESHOLDED(prefix, Sigma_pd<>)                                                        \
+  LOGCOV_THRESHOLDED(prefix, Sigma_o<>)                                                         \
+  LOGCOV_THRESHOLDED(prefix, Sigma_lt<>)                                                        \
+  LOGCOV_THRESHOLDED(prefix, Sigma_ltu<>)                                                       \
+  LOGCOV_THRESHOLDED(prefix, Sigma_bt<>)                                                        \
+  LOGCOV_FIT(prefix, AnyModel<>)                                                                \
+  prefix AnyFit<> detail::estimate_any(                                                         \
+      const detail::Estimator<double>&, const detail::Dataset<double>&, const EstimateOptions&, \
+      const detail::Findings<double>*, detail::FoldFits<double>*);
+
+namespace logcov {
+LOGCOV_FITS(extern template)
+}  // namespace logcov
