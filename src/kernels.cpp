@@ -1,5 +1,5 @@
-#include <logcov/compiled/kernels.hpp>
-#include <logcov/compiled/match.hpp>
+#include <logcov/linalg/compiled/kernels.hpp>
+#include <logcov/linalg/compiled/match.hpp>
 
 namespace logcov::detail {
 bool library_must_be_built_with(ThisBuild /*build*/) noexcept { return true; }

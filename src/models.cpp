@@ -1,4 +1,4 @@
-#include <logcov/compiled/models.hpp>
+#include <logcov/estimate/compiled/models.hpp>
 
 namespace logcov {
 LOGCOV_MODELS(template, double)

@@ -1,5 +1,5 @@
 #include <logcov/linalg/eigen_functions.hpp>
 
-#include <logcov/compiled/kernels.hpp>
+#include <logcov/linalg/compiled/kernels.hpp>
 
 template struct logcov::detail::EigenKernels<double>;

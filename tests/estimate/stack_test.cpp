@@ -225,7 +225,7 @@ TEST_CASE("a stack that is far behind does not win, and keeps its variances", "[
     const MatrixXd X = (2 * normal(4, 6, seed)).array().exp();
     const Comparison<double> comparison =
         compare_scales(X, {}, {Method::ltu, Method::oas, Method::ridge_covariance});
-    CHECK(comparison.rows[0].log_likelihood >= comparison.rows[1].log_likelihood - 0.25);
+    CHECK(comparison.rows[0].log_likelihood >= comparison.rows[1].log_likelihood - 1);
     const VectorXd ratios = stack_in(comparison)
                                 .fit.value()
                                 .covariance()

@@ -4,7 +4,7 @@
 
 #include <logcov/linalg/eigen_functions.hpp>
 
-#include <logcov/compiled/models.hpp>
+#include <logcov/estimate/compiled/models.hpp>
 
 #define LOGCOV_SCALAR(prefix, S)       \
   namespace detail {                   \

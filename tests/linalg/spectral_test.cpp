@@ -79,7 +79,8 @@ TEST_CASE("the eigensolver finds the second difference's spectrum at any scale",
 TEMPLATE_TEST_CASE("the logarithm without eigenvectors is as accurate as its conditioning allows",
                    "[linalg]", float, double, long double) {
   const auto rounding = static_cast<double>(detail::epsilon<TestType>);
-  for (const double condition : {1 + 1e-4, 30.0, std::pow(std::max(rounding, 1e-16), -0.7)}) {
+  for (const double condition :
+       {1 + 1e-4, 30.0, 5000.0, std::pow(std::max(rounding, 1e-16), -0.7)}) {
     CAPTURE(condition);
     const MatrixX<TestType> matrix =
         with_spectrum(detail::exponentials<double>(VectorXd::LinSpaced(37, 0, std::log(condition))))
@@ -89,6 +90,14 @@ TEMPLATE_TEST_CASE("the logarithm without eigenvectors is as accurate as its con
         StructuredFunctions::log_symmetric(matrix).template cast<long double>();
     CHECK(static_cast<double>((computed - exact).cwiseAbs().maxCoeff()) <
           20 * rounding * condition);
+  }
+}
+
+TEST_CASE("the exponential gives an ill-conditioned matrix back", "[linalg]") {
+  for (const double ridge : {1e-2, 1e-4, 1e-8, 1e-12}) {
+    const MatrixXd S = MatrixXd::Ones(40, 40) + ridge * identity(40);
+    CHECK(error(StructuredFunctions::exp_symmetric(StructuredFunctions::log_symmetric(S)), S) <
+          1e-13);
   }
 }
 

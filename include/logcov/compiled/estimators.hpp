@@ -1,9 +1,9 @@
 #pragma once
 
-#include <logcov/compiled/fits.hpp>
 #include <logcov/estimate/basis_fit.hpp>
 #include <logcov/estimate/chain_estimate.hpp>
 #include <logcov/estimate/compare.hpp>
+#include <logcov/estimate/compiled/fits.hpp>
 #include <logcov/estimate/discriminant.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
 #include <logcov/infer/infer.hpp>

@@ -4,7 +4,7 @@
 #include <logcov/estimate/thresholding/log_path.hpp>
 
 #ifdef LOGCOV_COMPILED
-#include <logcov/compiled/fits.hpp>
+#include <logcov/estimate/compiled/fits.hpp>
 #endif
 
 namespace logcov {

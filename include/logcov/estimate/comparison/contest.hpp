@@ -193,7 +193,7 @@ class Contest {
     const auto [lead, error] = board_.lead(stack, single);
     if (single.folds.empty()) return lead + error < 0;  // it could not be a member
     // No luck explains so wide a gap.
-    if (lead < -0.25 || (lead < -0.01 && lead + 3 * error < 0)) return true;
+    if (lead < -1 || (lead < -0.01 && lead + 3 * error < 0)) return true;
     if (lead + 2 * error > negligible || !board_.samples().is_near_bounds(single.row.fit.value()))
       return false;
     double total = 0;

@@ -28,6 +28,9 @@ class CrossValidation {
 
   [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return *folds_; }
 
+  /// How many of them are scored.
+  [[nodiscard]] Index used() const { return used_; }
+
   [[nodiscard]] Paths paths(double ridge) const {
     // A wide logarithm is parallel within, so the folds take turns.
     const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
@@ -80,8 +83,18 @@ class CrossValidation {
         data.model().serial || options_.tuning != TuningRule::likelihood ||
         options_.folds != EstimateOptions().folds)
       return all;
+    // A gross row must be tried among the training rows too. Two folds' training rows cover all.
+    if (has_gross_row(at(folds(), 0).training()) || has_gross_row(at(folds(), 1).training()))
+      return all;
     const Index rows = std::max(enough_rows, enough_cells / data.cols());
     return std::min((rows * all + data.rows() - 1) / data.rows(), all);
+  }
+
+  static bool has_gross_row(const Moments<Scalar>& moments) {
+    const VectorX<Scalar> weights = moments.variances().cwiseSqrt().cwiseInverse();
+    const std::vector<double> squares =
+        squared_lengths<Scalar>(weights.asDiagonal() * moments.root().columns);
+    return std::ranges::max(squares) > 10 * budget_threshold(squares, std::ssize(squares) / 2);
   }
 
   /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.

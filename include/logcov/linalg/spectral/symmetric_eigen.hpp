@@ -29,17 +29,9 @@ struct Spectrum {
   }
 };
 
-/// Of the matrix whose lower triangle is given. Errors are about ε times the largest eigenvalue.
 template <SupportedScalar Scalar>
-Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
-  const Index p = matrix.rows();
-  if (p == 0) return {};
-  if constexpr (prefers_lapack_eigen<Scalar>) {
-    if (Spectrum<Scalar> found{{}, matrix};
-        p > 4 * tile && lapack_eigen(found.vectors, found.values))
-      return found;
-  }
-  const Reduction<Scalar> reduction = tridiagonalize(matrix);
+Spectrum<Scalar> spectrum_of(const Reduction<Scalar>& reduction) {
+  const Index p = reduction.t.diagonal.size();
   if (!all_finite(reduction.t.diagonal) || !all_finite(reduction.t.beside)) fail_eigensolver();
   const TridiagonalEigen<Scalar> inner(reduction.t);
   const Panel<Scalar> vectors = inner.vectors();
@@ -52,6 +44,19 @@ Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
     spectrum.vectors.col(k) = column * (1 / column.norm());
   }
   return spectrum;
+}
+
+/// Of the matrix whose lower triangle is given. Errors are about ε times the largest eigenvalue.
+template <SupportedScalar Scalar>
+Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
+  const Index p = matrix.rows();
+  if (p == 0) return {};
+  if constexpr (prefers_lapack_eigen<Scalar>) {
+    if (Spectrum<Scalar> found{{}, matrix};
+        p > 4 * tile && lapack_eigen(found.vectors, found.values))
+      return found;
+  }
+  return spectrum_of(tridiagonalize(matrix));
 }
 
 }  // namespace logcov::detail

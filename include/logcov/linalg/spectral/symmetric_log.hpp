@@ -27,6 +27,10 @@ std::optional<MatrixX<Scalar>> log_by_reduction(const MatrixX<Scalar>& matrix, S
   const Reduction<Scalar> reduction = tridiagonalize(matrix);
   const SpectralRange<Scalar> range = spectral_range(reduction.t);
   if (!(range.low > share * range.high)) return {};
+  // Each node of the quadrature rounds by itself. From here on that shows in e^L, while
+  // eigenvectors give the exact logarithm of a nearby matrix.
+  constexpr Scalar most_condition = 10'000;
+  if (range.high > most_condition * range.low) return log_of_spectrum(spectrum_of(reduction));
   const TridiagonalLog<Scalar> inner(reduction.t, range);
   const Buffer<Scalar> result(p, p, Shape::lower);
   inner.write(result.panel());

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <logcov/compiled/models.hpp>
+#include <logcov/estimate/compiled/models.hpp>
 
 #define LOGCOV_FIT(prefix, Model)                              \
   prefix class detail::GaussianOperations<Fit<Model>, double>; \

@@ -3,7 +3,7 @@
 #include <logcov/estimate/pipeline/estimate_any.hpp>
 #include <logcov/estimate/thresholding/log_path.hpp>
 
-#include <logcov/compiled/kernels.hpp>
+#include <logcov/linalg/compiled/kernels.hpp>
 
 #define LOGCOV_MODELS(prefix, S)                                        \
   prefix class detail::Exponential<S>;                                  \

@@ -1,7 +1,7 @@
 #pragma once
 
-// What logcov::compiled holds. A file that includes one of this folder's lists finds the instances
-// declared, and the library's sources define them.
+// What logcov::compiled holds. A file that includes a list in a `compiled` folder finds the
+// instances declared, and the library's sources define them.
 
 #include <logcov/basis/arguments.hpp>
 #include <logcov/linalg/sparse/exp_action.hpp>
@@ -10,7 +10,7 @@
 #include <logcov/linalg/structured_functions.hpp>
 
 #ifdef LOGCOV_COMPILED
-#include <logcov/compiled/match.hpp>
+#include <logcov/linalg/compiled/match.hpp>
 #endif
 
 #define LOGCOV_TRIANGULAR_KERNELS(prefix, S)                                                    \
