@@ -125,8 +125,9 @@ TEST_CASE("a rotation with many angles near a half turn has an accurate logarith
   constexpr Index p = 61;
   MatrixXd turns = identity(p);
   for (Index k = 0; k < p / 2; ++k) {
-    const double angle = std::numbers::pi - (k < 26 ? std::pow(0.3, static_cast<double>(k / 2 * 3))
-                                                    : 0);  // NOLINT(bugprone-integer-division)
+    // Each angle comes twice, and the last few are exact half turns.
+    const double angle =
+        std::numbers::pi - (k < 26 ? std::pow(0.16, static_cast<double>(k - k % 2)) : 0);
     turns.block(2 * k, 2 * k, 2, 2) =
         MatrixXd{{std::cos(angle), -std::sin(angle)}, {std::sin(angle), std::cos(angle)}};
   }

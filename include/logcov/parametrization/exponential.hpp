@@ -64,7 +64,7 @@ class Exponential {
   /// With a slight `shift` added to the diagonal of a dense L. Its inverse is this one's, scaled on
   /// both sides, which is right to second order (Strang 1968).
   [[nodiscard]] Exponential nudged(const Vector& shift) const {
-    const Exponential moved(L_.plus_diagonal(shift), time_, units_, function_, tolerance_);
+    Exponential moved(L_.plus_diagonal(shift), time_, units_, function_, tolerance_);
     const Vector factors = exponentials<Scalar>(-time_ / 2 * shift);
     moved.cache_->matrices[1].get(
         [&]() -> Matrix { return factors.asDiagonal() * matrix(true) * factors.asDiagonal(); });

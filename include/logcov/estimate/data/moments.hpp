@@ -144,8 +144,8 @@ class Moments {
   /// Something that follows from these moments alone. Every ridge and every estimator that asks
   /// for it by this `name` gets the one copy.
   template <std::invocable Compute>
-  const std::invoke_result_t<Compute>& derived(const std::string& name,
-                                               const Compute& compute) const {
+  [[nodiscard]] const std::invoke_result_t<Compute>& derived(const std::string& name,
+                                                             const Compute& compute) const {
     return memo_->get(name, compute);
   }
 
