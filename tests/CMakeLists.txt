@@ -12,6 +12,11 @@ logcov_compile_quickly(logcov_harness)
 set_source_files_properties(harness/harness.cpp harness/reference.cpp PROPERTIES
                             COMPILE_OPTIONS "$<${gnu_like}:-O1;-ffp-contract=off>")
 
+if(LOGCOV_SANITIZE)  # Catch's code, Eigen's, and a third copy of ours would only lengthen the build
+  set_source_files_properties(harness/main.cpp harness/scalars_double.cpp harness/scalars_long_double.cpp
+                              PROPERTIES COMPILE_OPTIONS -fno-sanitize=all)
+endif()
+
 # Two units, so that templates are shared and both cores are busy.
 file(GLOB core_tests CONFIGURE_DEPENDS support/*_test.cpp basis/*_test.cpp linalg/*_test.cpp
      parametrization/*_test.cpp table/*_test.cpp)
