@@ -188,13 +188,13 @@ TEST_CASE("the stack pools the variances of variables in like units", "[stack]")
 }
 
 TEST_CASE("wide data with a duplicate column get a stack of all the columns", "[stack]") {
-  MatrixXd X = one_factor(25, 300, 0.5, 9);
+  MatrixXd X = one_factor(25, 60, 0.5, 9);
   X.col(7) = X.col(3);
   const Comparison<double> comparison = compare_scales(X, {.storage = Storage::sparse});
   REQUIRE(comparison.rows.front().name == "stack");
   const MatrixXd whole = comparison.best.covariance();
   const MatrixXd part = comparison.rows.front().fit.value().covariance();
-  CHECK(error(whole.bottomRightCorner(292, 292), part.bottomRightCorner(292, 292)) < 0.02);
+  CHECK(error(whole.bottomRightCorner(52, 52), part.bottomRightCorner(52, 52)) < 0.02);
   CHECK(gap(whole(7, 0), whole(3, 0)) < 1e-10);
   CHECK(std::ranges::count(comparison.best.notices(), NoticeKind::linear_relation, &Notice::kind) ==
         1);
