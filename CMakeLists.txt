@@ -45,7 +45,7 @@ if(LOGCOV_USE_LAPACK)
   target_link_libraries(logcov INTERFACE LAPACK::LAPACK)
 endif()
 
-include(src/Compiled.cmake)
+include(examples/common/precompiled/Compiled.cmake)
 
 if(LOGCOV_INSTALL)
   include(CMakePackageConfigHelpers)

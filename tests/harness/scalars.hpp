@@ -6,13 +6,13 @@
 
 #include <logcov/estimate/compiled/models.hpp>
 
-#define LOGCOV_SCALAR(prefix, S)       \
-  namespace detail {                   \
-  LOGCOV_TRIANGULAR_KERNELS(prefix, S) \
-  LOGCOV_SPECTRAL_KERNELS(prefix, S)   \
-  prefix struct EigenKernels<S>;       \
-  }                                    \
-  LOGCOV_MODELS(prefix, S)
+#define LOGCOV_SCALAR(prefix, S)              \
+  namespace detail {                          \
+  LOGCOV_DETAIL_TRIANGULAR_KERNELS(prefix, S) \
+  LOGCOV_DETAIL_SPECTRAL_KERNELS(prefix, S)   \
+  prefix struct EigenKernels<S>;              \
+  }                                           \
+  LOGCOV_DETAIL_MODELS(prefix, S)
 
 namespace logcov {
 LOGCOV_SCALAR(extern template, float)

@@ -11,7 +11,7 @@
 #include <logcov/interpret/path_effects.hpp>
 
 /// The inner loops of the iterative estimators.
-#define LOGCOV_SOLVERS(prefix)                                                              \
+#define LOGCOV_DETAIL_SOLVERS(prefix)                                                       \
   prefix class detail::Elimination<double>;                                                 \
   prefix class detail::Lasso<double>;                                                       \
   prefix class detail::QuasiNewton<double>;                                                 \
@@ -50,7 +50,7 @@
   prefix detail::Dataset<double> detail::settle(const detail::Dataset<double>&,             \
                                                 const EstimateOptions&);
 
-#define LOGCOV_INFERENCE(prefix)                                                      \
+#define LOGCOV_DETAIL_INFERENCE(prefix)                                               \
   prefix class detail::Regressions<double>;                                           \
   prefix class detail::Formulas<double>;                                              \
   prefix class detail::Analysis<double>;                                              \
@@ -63,9 +63,9 @@
                                                 const std::vector<Edge>&);
 
 /// What directs those loops.
-#define LOGCOV_ESTIMATORS(prefix)                                                                  \
-  LOGCOV_THRESHOLDED(prefix, MatrixCovariance<>)                                                   \
-  LOGCOV_FIT(prefix, SpectralCovariance<>)                                                         \
+#define LOGCOV_DETAIL_ESTIMATORS(prefix)                                                           \
+  LOGCOV_DETAIL_THRESHOLDED(prefix, MatrixCovariance<>)                                            \
+  LOGCOV_DETAIL_FIT(prefix, SpectralCovariance<>)                                                  \
   prefix struct detail::Subject<double>;                                                           \
   prefix class detail::Corridor<double>;                                                           \
   prefix MatrixX<double> detail::effects_of(const detail::Subject<double>&, Effect, Units);        \
@@ -84,7 +84,7 @@
       const std::vector<Edge>&, const EstimateOptions&);
 
 namespace logcov {
-LOGCOV_SOLVERS(extern template)
-LOGCOV_INFERENCE(extern template)
-LOGCOV_ESTIMATORS(extern template)
+LOGCOV_DETAIL_SOLVERS(extern template)
+LOGCOV_DETAIL_INFERENCE(extern template)
+LOGCOV_DETAIL_ESTIMATORS(extern template)
 }  // namespace logcov

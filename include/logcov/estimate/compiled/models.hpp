@@ -5,7 +5,7 @@
 
 #include <logcov/linalg/compiled/kernels.hpp>
 
-#define LOGCOV_MODELS(prefix, S)                                        \
+#define LOGCOV_DETAIL_MODELS(prefix, S)                                 \
   prefix class detail::Exponential<S>;                                  \
   prefix class detail::Factorization<S>;                                \
   prefix class detail::GaussianOperations<detail::FactoredModel<S>, S>; \
@@ -16,7 +16,7 @@
   prefix class Sigma_ltu<S>;                                            \
   prefix class Sigma_bt<S>;
 
-#define LOGCOV_THRESHOLDING(prefix, S)                                                \
+#define LOGCOV_DETAIL_THRESHOLDING(prefix, S)                                         \
   prefix struct Frame<S>;                                                             \
   prefix struct Root<S>;                                                              \
   prefix class Dataset<S>;                                                            \
@@ -40,8 +40,8 @@
   prefix ScaleRoutines<S> routines_of<Sigma_bt<S>>();
 
 namespace logcov {
-LOGCOV_MODELS(extern template, double)
+LOGCOV_DETAIL_MODELS(extern template, double)
 namespace detail {
-LOGCOV_THRESHOLDING(extern template, double)
+LOGCOV_DETAIL_THRESHOLDING(extern template, double)
 }  // namespace detail
 }  // namespace logcov

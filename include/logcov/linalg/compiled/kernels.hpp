@@ -13,7 +13,7 @@
 #include <logcov/linalg/compiled/match.hpp>
 #endif
 
-#define LOGCOV_TRIANGULAR_KERNELS(prefix, S)                                                    \
+#define LOGCOV_DETAIL_TRIANGULAR_KERNELS(prefix, S)                                             \
   prefix void multiply_add(const Panel<S>&, const Panel<S>&, const Panel<S>&, S);               \
   prefix MatrixX<S> product(const MatrixX<S>&, const MatrixX<S>&, Triangles);                   \
   prefix MatrixX<S> transposed(const MatrixX<S>&);                                              \
@@ -34,7 +34,7 @@
   prefix MatrixX<S> representable(MatrixX<S>, std::string_view);                                \
   prefix class Coordinates<S>;
 
-#define LOGCOV_SPECTRAL_KERNELS(prefix, S)                                         \
+#define LOGCOV_DETAIL_SPECTRAL_KERNELS(prefix, S)                                  \
   prefix Spectrum<S> symmetric_eigen(const MatrixX<S>&);                           \
   prefix Spectrum<S> positive_spectrum(const MatrixX<S>&, std::string_view);       \
   prefix MatrixX<S> symmetric_log(const MatrixX<S>&, std::string_view);            \
@@ -47,6 +47,6 @@
   prefix struct StructuredKernels<S>;
 
 namespace logcov::detail {
-LOGCOV_TRIANGULAR_KERNELS(extern template, double)
-LOGCOV_SPECTRAL_KERNELS(extern template, double)
+LOGCOV_DETAIL_TRIANGULAR_KERNELS(extern template, double)
+LOGCOV_DETAIL_SPECTRAL_KERNELS(extern template, double)
 }  // namespace logcov::detail

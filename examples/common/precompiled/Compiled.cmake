@@ -3,8 +3,9 @@
 option(LOGCOV_NATIVE "Tune logcov::compiled and its users to this processor" ${logcov_has_programs})
 option(LOGCOV_OPENMP "Run logcov::compiled and its users on all cores" ${logcov_has_programs})
 
-add_library(logcov_compiled STATIC src/kernels.cpp src/models.cpp src/solvers.cpp src/inference.cpp
-            src/estimators.cpp)
+set(logcov_sources kernels.cpp models.cpp solvers.cpp inference.cpp estimators.cpp)
+list(TRANSFORM logcov_sources PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
+add_library(logcov_compiled STATIC ${logcov_sources})
 add_library(logcov::compiled ALIAS logcov_compiled)
 set_target_properties(logcov_compiled PROPERTIES EXPORT_NAME compiled CXX_EXTENSIONS OFF)
 if(NOT LOGCOV_BUILD_COMPILED)
@@ -14,7 +15,7 @@ target_compile_definitions(logcov_compiled PUBLIC LOGCOV_COMPILED)
 
 # What must match between the library and its users travels with the target.
 add_library(logcov_processor INTERFACE)
-set_target_properties(logcov_processor PROPERTIES EXPORT_NAME processor)
+set_target_properties(logcov_processor PROPERTIES EXPORT_NAME detail_processor)
 target_link_libraries(logcov_compiled PUBLIC logcov logcov_processor)
 if(LOGCOV_NATIVE)
   include(CheckCXXCompilerFlag)

@@ -1,8 +1,8 @@
 #include <logcov/estimate/compiled/models.hpp>
 
 namespace logcov {
-LOGCOV_MODELS(template, double)
+LOGCOV_DETAIL_MODELS(template, double)
 namespace detail {
-LOGCOV_THRESHOLDING(template, double)
+LOGCOV_DETAIL_THRESHOLDING(template, double)
 }  // namespace detail
 }  // namespace logcov

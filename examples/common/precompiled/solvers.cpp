@@ -1,5 +1,5 @@
 #include <logcov/logcov.hpp>
 
 namespace logcov {
-LOGCOV_SOLVERS(template)
+LOGCOV_DETAIL_SOLVERS(template)
 }  // namespace logcov

@@ -1,5 +1,5 @@
 #include <logcov/logcov.hpp>
 
 namespace logcov {
-LOGCOV_INFERENCE(template)
+LOGCOV_DETAIL_INFERENCE(template)
 }  // namespace logcov

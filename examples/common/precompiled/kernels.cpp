@@ -4,6 +4,6 @@
 namespace logcov::detail {
 bool library_must_be_built_with(ThisBuild /*build*/) noexcept { return true; }
 
-LOGCOV_TRIANGULAR_KERNELS(template, double)
-LOGCOV_SPECTRAL_KERNELS(template, double)
+LOGCOV_DETAIL_TRIANGULAR_KERNELS(template, double)
+LOGCOV_DETAIL_SPECTRAL_KERNELS(template, double)
 }  // namespace logcov::detail
