@@ -11,6 +11,14 @@ const ComparisonRow<double>& stack_in(const Comparison<double>& comparison) {
   return *row;
 }
 
+/// A standardized covariance's variance along the first principal component of X, over X's own.
+double leading_share(const MatrixXd& scaled, const MatrixXd& X) {
+  const detail::Spectrum<double> spectrum =
+      detail::symmetric_eigen(sample_covariance(X).correlation());
+  const VectorXd first = spectrum.vectors.col(X.cols() - 1);
+  return first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(X.cols() - 1);
+}
+
 /// The loss's gradient against its finite differences, and its value against the model's own.
 void check_loss(const detail::Combination<double>& combination,
                 const detail::Judges<double>& judges) {
@@ -103,11 +111,7 @@ TEST_CASE("the stack keeps the variances that likelihood hardly sees", "[stack]"
   const MatrixXd scaled = detail::rescaled<double>(fit.covariance(), fit.scales().cwiseInverse());
   const double factor = 1.002 * std::exp(3 * std::sqrt(2.0 / 111));
   CHECK((scaled.diagonal().maxCoeff() < factor && scaled.diagonal().minCoeff() > 1 / factor));
-  const detail::Spectrum<double> spectrum =
-      detail::symmetric_eigen(sample_covariance(X).correlation());
-  const VectorXd first = spectrum.vectors.col(59);
-  const double share =
-      first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(59);
+  const double share = leading_share(scaled, X);
   CHECK((share > 0.7 && share < 1.04));
 }
 
@@ -212,11 +216,7 @@ TEST_CASE("a few nearly constant columns leave the wide stack within its bounds"
           .fit.value();
   const MatrixXd scaled = detail::rescaled<double>(fit.covariance(), fit.scales().cwiseInverse());
   CHECK((scaled.diagonal().tail(95).mean() > 0.9 && scaled.diagonal().maxCoeff() < 2.001));
-  const detail::Spectrum<double> spectrum =
-      detail::symmetric_eigen(sample_covariance(X).correlation());
-  const VectorXd first = spectrum.vectors.col(99);
-  const double share =
-      first.dot(detail::product<double>(scaled, first).col(0)) / spectrum.values(99);
+  const double share = leading_share(scaled, X);
   CHECK((share > 0.8 && share < 1.02));
 }
 

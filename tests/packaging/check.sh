@@ -2,11 +2,7 @@
 # Uses logcov from outside the checkout by all three routes, with the compiler that CXX names.
 # FetchContent sees the last commit.
 set -euo pipefail
-here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-source "$here/../../examples/common/setup.sh"
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cp -r "$here" "$scratch/source"
+source "$(dirname "${BASH_SOURCE[0]}")/scratch.sh"
 
 quietly cmake -S "$root" -B "$scratch/library" -G Ninja -DLOGCOV_BUILD_EXAMPLES=OFF
 quietly cmake --install "$scratch/library" --prefix "$scratch/prefix"

@@ -2,11 +2,7 @@
 # Installs logcov::compiled from a build with LOGCOV_BUILD_COMPILED=ON, and uses it from outside the
 # checkout. A user whose Eigen aligns matrices differently must be refused.
 set -euo pipefail
-here=$(cd "$(dirname "${BASH_SOURCE[0]}")" && pwd)
-source "$here/../../examples/common/setup.sh"
-scratch=$(mktemp -d)
-trap 'rm -rf "$scratch"' EXIT
-cp -r "$here" "$scratch/source"
+source "$(dirname "${BASH_SOURCE[0]}")/scratch.sh"
 quietly cmake --install "$build" --prefix "$scratch/prefix"
 
 build_with() {

@@ -35,8 +35,7 @@ MatrixX<Scalar> product(const MatrixX<Scalar>& a, const MatrixX<Scalar>& b, Tria
   const Buffer<Scalar> result(a.rows(), b.cols(), lower_if(lower.result));
   left.panel().load(a);
   right.panel().load(b);
-  set_zero(result.panel());
-  multiply_add<Scalar>(result.panel(), left.panel(), right.panel(), 1);
+  multiply_into(result.panel(), left.panel(), right.panel());
   return result.panel().unload(a.rows(), b.cols());
 }
 

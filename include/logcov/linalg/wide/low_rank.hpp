@@ -53,8 +53,7 @@ Selection<Scalar> select_low_rank(const MatrixX<Scalar>& z,
       for (Index top = first; top < p; top += panel_width) {
         const Index height = std::min(panel_width, p - top);
         const Panel<Scalar> part = square.corner(height, width);
-        set_zero(part);
-        multiply_add<Scalar>(part, left.block(top, 0, part.rows, left.cols), right.panel(), 1);
+        multiply_into(part, left.block(top, 0, part.rows, left.cols), right.panel());
         sum.middleRows(top - first, height) +=
             scales.segment(top, height).asDiagonal() * part.matrix().topLeftCorner(height, width);
       }
