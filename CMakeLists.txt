@@ -7,12 +7,13 @@ project(logcov VERSION ${logcov_version} LANGUAGES CXX
 option(LOGCOV_BUILD_EXAMPLES "Build the logcov program" ${PROJECT_IS_TOP_LEVEL})
 option(LOGCOV_BUILD_TESTS "Build the tests" OFF)
 option(LOGCOV_BUILD_BENCH "Build the benchmarks and studies" OFF)
-option(LOGCOV_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
+option(LOGCOV_BUILD_PYTHON "Build the Python package's extension, as pip does" OFF)
+option(LOGCOV_INSTALL "Install the headers, the packages for CMake and pkg-config, and the program" ${PROJECT_IS_TOP_LEVEL})
 option(LOGCOV_BUILD_COMPILED "Build logcov::compiled even if nothing uses it, and install it" OFF)
 option(LOGCOV_USE_LAPACK "Use BLAS and LAPACK where they are the faster" OFF)
 
 set(logcov_has_programs OFF)
-if(LOGCOV_BUILD_EXAMPLES OR LOGCOV_BUILD_TESTS OR LOGCOV_BUILD_BENCH)
+if(LOGCOV_BUILD_EXAMPLES OR LOGCOV_BUILD_TESTS OR LOGCOV_BUILD_BENCH OR LOGCOV_BUILD_PYTHON)
   set(logcov_has_programs ON)
 endif()
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -39,7 +40,9 @@ target_include_directories(logcov INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_D
 target_compile_features(logcov INTERFACE cxx_std_20)
 target_link_libraries(logcov INTERFACE Eigen3::Eigen)
 
+set(logcov_needs_lapack 0)
 if(LOGCOV_USE_LAPACK)
+  set(logcov_needs_lapack 1)
   find_package(LAPACK REQUIRED)
   target_compile_definitions(logcov INTERFACE LOGCOV_USE_LAPACK)
   target_link_libraries(logcov INTERFACE LAPACK::LAPACK)
@@ -55,7 +58,7 @@ include(CMakeFindDependencyMacro)
 if(NOT TARGET Eigen3::Eigen)
   find_dependency(Eigen3 NO_MODULE)
 endif()
-if("@LOGCOV_USE_LAPACK@" MATCHES "^(ON|on|TRUE|true|YES|yes|1)$")
+if(@logcov_needs_lapack@)
   find_dependency(LAPACK)
 endif()
 if(@logcov_needs_openmp@)
@@ -72,12 +75,36 @@ include("${CMAKE_CURRENT_LIST_DIR}/logcovTargets.cmake")
   install(EXPORT logcovTargets NAMESPACE logcov:: DESTINATION ${package_dir})
   install(FILES ${PROJECT_BINARY_DIR}/logcovConfig.cmake
                 ${PROJECT_BINARY_DIR}/logcovConfigVersion.cmake DESTINATION ${package_dir})
-  install(DIRECTORY include/logcov DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(DIRECTORY include/logcov DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+  # Relative to its own place, so that it holds for any --prefix.
+  file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+  set(lapack_flag "")
+  set(lapack_libraries "")
+  if(LOGCOV_USE_LAPACK)
+    set(lapack_flag -DLOGCOV_USE_LAPACK)
+    list(JOIN LAPACK_LIBRARIES " " lapack_libraries)
+  endif()
+  file(CONFIGURE OUTPUT logcov.pc @ONLY CONTENT [[
+Name: logcov
+Description: @PROJECT_DESCRIPTION@ (C++20)
+Version: @PROJECT_VERSION@
+Requires: eigen3 >= 3.4
+Cflags: -I${pcfiledir}/@to_headers@ @lapack_flag@
+Libs: @lapack_libraries@
+]])
+  install(FILES ${PROJECT_BINARY_DIR}/logcov.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
+
 endif()
 
 if(logcov_has_programs)
   include(examples/common/Programs.cmake)
+  endif()
+if(LOGCOV_BUILD_EXAMPLES OR LOGCOV_BUILD_TESTS OR LOGCOV_BUILD_BENCH)
   add_subdirectory(examples)
+endif()
+if(LOGCOV_BUILD_PYTHON)
+  add_subdirectory(examples/python)
 endif()
 if(LOGCOV_BUILD_BENCH OR LOGCOV_BUILD_TESTS)
   add_subdirectory(bench)

@@ -36,49 +36,43 @@ endforeach()
 
 add_custom_target(logcov_test_programs ALL DEPENDS logcov_tests)
 
-# The programs: left out with LOGCOV_TEST_PROGRAMS=OFF, which keeps a sanitized build short.
-option(LOGCOV_TEST_PROGRAMS "Test the program, the examples, the docs' code and the studies" ON)
+find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
+add_dependencies(logcov_test_programs logcov_cli)
+function(add_program_tests file)
+  foreach(group ${ARGN})
+    add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/${file}
+             $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
+    set_tests_properties(cli.${group} PROPERTIES SKIP_RETURN_CODE 77)
+  endforeach()
+endfunction()
+add_program_tests(cli_test.py Fitting Files RealData)
+add_program_tests(trust_test.py Notices Flags Outputs Models)
+add_program_tests(data_test.py Rows Publishers Advice Survey)
+add_program_tests(best_test.py Factors Stack)
+add_program_tests(infer_test.py Tables Limits)
+add_program_tests(report_test.py Reports Terminal)
+
+# LOGCOV_TEST_PROGRAMS=OFF keeps a sanitized build short.
+option(LOGCOV_TEST_PROGRAMS "Test the examples, the docs' code and the studies too" ON)
 if(NOT LOGCOV_TEST_PROGRAMS)
   return()
 endif()
-find_package(Python3 3.10 REQUIRED COMPONENTS Interpreter)
-add_dependencies(logcov_test_programs logcov_cli logcov_examples logcov_study own_estimator docs_code)
-
-foreach(group Fitting Files RealData)
-  add_test(NAME cli.${group} COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cli/cli_test.py
-           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
-endforeach()
-foreach(group Notices Flags Outputs Models)
-  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/trust_test.py
-           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
-endforeach()
-foreach(group Rows Publishers Advice Survey)
-  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/data_test.py
-           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
-endforeach()
-foreach(group Factors Stack)
-  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/best_test.py
-           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
-endforeach()
-foreach(group Tables Limits)
-  add_test(NAME cli.${group} COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/cli/infer_test.py
-           $<TARGET_FILE:logcov_cli> ${LOGCOV_EXTRA_DATA} ${group})
-endforeach()
-set_tests_properties(cli.RealData cli.Survey PROPERTIES SKIP_RETURN_CODE 77)
+add_dependencies(logcov_test_programs logcov_examples logcov_study ${logcov_prefix}own_estimator logcov_docs_code)
 
 # What each release promised. Its C++ is a user's, with the declarations of logcov::compiled forced in.
-logcov_add_program(release_1_0 compatibility/release-1.0/reference.cpp compatibility/release-1.0/manual.cpp)
-target_compile_options(release_1_0 PRIVATE "$<${gnu_like}:SHELL:-include logcov/logcov.hpp>")
-add_dependencies(logcov_test_programs release_1_0)
-add_test(NAME compatibility.code COMMAND release_1_0)
+logcov_add_program(logcov_release_1_0 compatibility/release-1.0/reference.cpp compatibility/release-1.0/manual.cpp)
+target_compile_options(logcov_release_1_0 PRIVATE "$<${gnu_like}:SHELL:-include logcov/logcov.hpp>")
+add_dependencies(logcov_test_programs logcov_release_1_0)
+add_test(NAME compatibility.code COMMAND logcov_release_1_0)
 add_test(NAME compatibility.program COMMAND Python3::Interpreter
          ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/check.py $<TARGET_FILE:logcov_cli> Frozen Commands)
 
 function(add_example_test name expected)
-  add_test(NAME example.${name} COMMAND ${name})
+  add_test(NAME example.${name} COMMAND ${logcov_prefix}${name})
   set_tests_properties(example.${name} PROPERTIES PASS_REGULAR_EXPRESSION "${expected}")
 endfunction()
-add_example_test(quickstart "total effect: -0\\.[12]")
+add_example_test(quickstart "2 -> 3: 0\\.46[0-9]* to 0\\.82")
+add_example_test(sonar "1770 of 1770.*1770 of 1770.*150 of 1770")
 add_example_test(smoking "parents smoke +0\\.20 +0\\.68 +0\\.44")
 add_example_test(marks "2 -> 1 .label=\"0\\.754\"")
 add_example_test(glucose "dir=none")
@@ -92,14 +86,16 @@ endforeach()
 add_test(NAME study.clean COMMAND ${CMAKE_COMMAND} -E rm -rf results)
 set_tests_properties(study.clean PROPERTIES FIXTURES_SETUP no_earlier_results)
 add_test(NAME study.runner COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/cli/study_test.py
-         $<TARGET_FILE:own_estimator>)
+         $<TARGET_FILE:${logcov_prefix}own_estimator>)
 
 file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
 add_custom_command(OUTPUT docs_code.cpp
   COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/extract.py ${PROJECT_SOURCE_DIR} docs_code.cpp
   DEPENDS docs/extract.py ${pages} ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/examples/quickstart.cpp)
-logcov_add_program(docs_code ${CMAKE_CURRENT_BINARY_DIR}/docs_code.cpp)
-add_test(NAME docs COMMAND docs_code)
+logcov_add_program(logcov_docs_code ${CMAKE_CURRENT_BINARY_DIR}/docs_code.cpp)
+add_test(NAME docs COMMAND logcov_docs_code)
+add_test(NAME docs.manual COMMAND Python3::Interpreter ${CMAKE_CURRENT_SOURCE_DIR}/docs/manual_test.py
+         $<TARGET_FILE:logcov_cli>)
 
 # Tests run side by side, so each keeps to one thread unless it asks for more.
 get_property(all_tests DIRECTORY PROPERTY TESTS)

@@ -310,7 +310,7 @@ void note_given_flags(const CLI::App& app, Request& request) {
 
 }  // namespace
 
-std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
+std::optional<Request> parse_arguments(const std::vector<std::string>& arguments, int& status) {
   Request request;
   CLI::App app("Covariance matrices that are sparse after a matrix logarithm.", "logcov");
   app.set_version_flag("--version", "logcov " + std::string(library_version));
@@ -326,6 +326,8 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
             "weights", "loadings"},
            "Write this alone to standard output");
   add_results(fit, request);
+  fit.add_flag("--compare", request.compares,
+               "Rank all the methods in the report, even if that is slow");
 
   CLI::App& infer = add_command(app, "infer", "Find which effects are real, with intervals",
                                 "data.csv --effect direct");
@@ -385,7 +387,8 @@ std::optional<Request> parse_arguments(int argc, char** argv, int& status) {
 
   app.footer(examples);
   try {
-    app.parse(argc, argv);
+    app.parse(
+        std::vector<std::string>(arguments.rbegin(), arguments.rend()));  // as CLI11 wants them
     note_given_flags(*app.get_subcommands()[0], request);
   } catch (const CLI::ParseError& error) {
     status = app.exit(error) == 0 ? 0 : 2;

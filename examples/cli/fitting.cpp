@@ -1,6 +1,9 @@
 #include "cli/fitting.hpp"
 
+#include <chrono>
+
 #include "cli/describing.hpp"
+#include "cli/inferring.hpp"
 #include "cli/options.hpp"
 #include "cli/reading.hpp"
 #include "cli/storing.hpp"
@@ -31,19 +34,21 @@ Result fit_best(const Table& table, const Observations<>& X, const EstimateOptio
           comparison.best, comparison};
 }
 
-Result fit_table(const Table& table, const Request& request, const DataVisitor& visit) {
-  const Observations<> X = observations(table, request);
-  if (request.scale == "best" || request.command == "compare")
-    return fit_best(table, X, estimate_options(request, table, X), request);
-  const Method method = chosen_method(request);
-  EstimateOptions options = estimate_options(request, table, X);
-  if (visit) visit(table, X, options);
+/// Whether a comparison takes only a fraction of a second.
+bool is_quick_to_compare(const Observations<>& X, const AnyFit<>& fit) {
+  return X.cols() <= 12 && X.rows() <= 5000 && fit.treatment().gaps == 0 &&
+         std::isinf(fit.tail_degrees());
+}
+
+Result fit_one(const Table& table, const Observations<>& X, Method method, EstimateOptions options,
+               const Request& request) {
   Result result = [&]() -> Result {
     ProgressBar bar("fitting");
     options.progress = bar.callback();
     return {std::string(method_name(method)), table.names, estimate_with(X, method, options)};
   }();
-  if (!request.report.empty()) {  // the other methods are tuned freely, for a fair comparison
+  if (!request.report.empty() && (request.compares || is_quick_to_compare(X, result.fit))) {
+    // The methods are tuned freely, for a fair comparison.
     options.threshold = options.block_threshold = options.ridge = options.penalty = std::nullopt;
     options.edges.reset();
     options.rule.reset();
@@ -53,6 +58,24 @@ Result fit_table(const Table& table, const Request& request, const DataVisitor& 
   } else if (request.serial) {
     note_ignored(request, {"--seed"}, "serial folds are not random");
   }
+  return result;
+}
+
+Result fit_table(const Table& table, const Request& request, const DataVisitor& visit) {
+  if (request.report.empty()) note_ignored(request, {"--compare"}, "it is for a report");
+  const Observations<> X = observations(table, request);
+  std::optional<Method> method;
+  if (request.scale != "best" && request.command != "compare") method = chosen_method(request);
+  const EstimateOptions options = estimate_options(request, table, X);
+  if (visit && method) visit(table, X, options);
+  const auto start = std::chrono::steady_clock::now();
+  Result result =
+      method ? fit_one(table, X, *method, options, request) : fit_best(table, X, options, request);
+  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
+  constexpr double few_seconds = 4;
+  if (!request.report.empty())
+    result.intervals =
+        intervals_for(result.fit, X, table, options, std::max(few_seconds, 2 * taken.count()));
   return result;
 }
 
@@ -75,7 +98,7 @@ Result fit_file(std::string bytes, const Request& request, const DataVisitor& vi
 Result load_model(const std::string& bytes, const Request& request) {
   bool refits = request.command == "compare" || !request.reading.columns.empty() ||
                 !request.reading.drop.empty();
-  std::vector<std::string> for_tables{"--sample-size", "--repair"};
+  std::vector<std::string> for_tables{"--sample-size", "--repair", "--compare"};
   for (const auto& [flag, group] : request.given) {
     refits = refits || group == "Fitting" || group == "Rows";
     if (group == "Reading") for_tables.push_back(flag);

@@ -1,14 +1,13 @@
-#include <csignal>
 #include <iostream>
 
 #include "cli/commands.hpp"
 #include "common/files.hpp"
+#include "common/system.hpp"
 
 int main(int argc, char** argv) try {
   using namespace logcov::app;
-  std::signal(SIGXFSZ, SIG_IGN);  // so that a full quota is an error to report, like a full disk
   int status = 0;
-  if (const std::optional<Request> request = parse_arguments(argc, argv, status)) {
+  if (const std::optional<Request> request = parse_arguments(start_program(argc, argv), status)) {
     if (request->command == "fit" || request->command == "compare") run_fit(*request);
     if (request->command == "infer") run_infer(*request);
     if (request->command == "paths") run_paths(*request);

@@ -1,9 +1,8 @@
 #include "cli/outputs.hpp"
 
-#include <filesystem>
-
 #include "common/failure.hpp"
 #include "common/files.hpp"
+#include "common/system.hpp"
 
 namespace logcov::app {
 
@@ -25,8 +24,7 @@ bool check_outputs(const Request& request) {
 }
 
 std::string source_name(const Request& request) {
-  return request.file == "-" ? "standard input"
-                             : std::filesystem::path(request.file).filename().string();
+  return request.file == "-" ? "standard input" : text_of(path_of(request.file).filename());
 }
 
 }  // namespace logcov::app

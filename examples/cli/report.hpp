@@ -4,7 +4,7 @@
 
 namespace logcov::app {
 
-/// One HTML page that needs no other file, no script and no network.
+/// One HTML page: notices, the graph, the strongest effects, heat maps and methods.
 std::string html_report(const Result& result, const std::string& source);
 
 /// The same for `infer`, with the heat maps of its fit to the selected graph if there is one.

@@ -58,6 +58,7 @@ struct Request {
 
   std::string print;
   std::string report;
+  bool compares = false;  ///< In the report, however long that takes.
   std::string save;
   std::string from;
   std::string to;
@@ -72,6 +73,6 @@ struct Request {
 
 /// Parses the command line. If it gives no request, the help, the version or an error has been
 /// printed, and `status` is the exit code.
-std::optional<Request> parse_arguments(int argc, char** argv, int& status);
+std::optional<Request> parse_arguments(const std::vector<std::string>& arguments, int& status);
 
 }  // namespace logcov::app

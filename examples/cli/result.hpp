@@ -9,6 +9,14 @@
 
 namespace logcov::app {
 
+/// Unshrunk estimates for the report of a fit.
+struct Intervals {
+  std::optional<EffectTable> table{};
+  std::vector<std::string> meaning{};  ///< Sentences on what the estimates are.
+  /// Where their errors come from, or why there are none.
+  std::string note = "they need the data, and this report is of a saved model";
+};
+
 /// A fit with its variables' names.
 struct Result {
   std::string method;
@@ -16,7 +24,8 @@ struct Result {
   AnyFit<> fit;
   std::optional<Comparison<double>> comparison{};
   bool mean_known = true;  ///< Not for a fit to a published covariance matrix.
-  // A saved model has neither of these.
+  // A saved model has none of these.
+  Intervals intervals{};
   std::vector<std::string> reading_notes{};
   std::vector<std::size_t> row_numbers{};  ///< Of the fitted rows, among the file's observations.
 

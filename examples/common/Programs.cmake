@@ -17,6 +17,10 @@ target_compile_options(logcov_warnings INTERFACE
   "$<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized;-Wno-maybe-uninitialized;-Wno-array-bounds>"
   "$<$<AND:${gnu_like},$<BOOL:${LOGCOV_WERROR}>>:-Werror>")
 
+if(MINGW)  # templates make more sections than the usual object format can count
+  target_compile_options(logcov_settings INTERFACE -Wa,-mbig-obj)
+endif()
+
 if(LOGCOV_SANITIZE)
   target_compile_options(logcov_settings INTERFACE -fsanitize=${LOGCOV_SANITIZE}
                                                    -fno-sanitize-recover=all)
@@ -34,6 +38,12 @@ endif()
 function(logcov_compile_quickly target)
   target_compile_options(${target} PRIVATE "$<${gnu_like}:-O0>")
 endfunction()
+
+# Under a parent project every target's name begins with logcov_, clear of the parent's own.
+set(logcov_prefix logcov_)
+if(PROJECT_IS_TOP_LEVEL)
+  set(logcov_prefix "")
+endif()
 
 # A program on logcov::compiled. That library's objects come first, so that the linker prefers
 # their copies of shared functions. Its sources compile as one unit, which reads Eigen once.

@@ -1,43 +1,49 @@
 #include "common/files.hpp"
 
-#include <sys/stat.h>
-
 #include <array>
-#include <cstdio>
-#include <memory>
 
 #include "common/failure.hpp"
+#include "common/system.hpp"
 
 namespace logcov::app {
 namespace {
-
-using File = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
 [[noreturn]] void refuse_size(const std::string& path) {
   refuse(path, " is larger than ", max_file_bytes / 1'000'000,
          " MB, the most that is read: take a part of it");
 }
 
+std::string read_all(const std::string& path, int descriptor) {
+  std::string bytes;
+  if (const std::optional<Node> node = node_of(descriptor);
+      node && node->kind == Node::Kind::file) {
+    if (node->bytes > max_file_bytes) refuse_size(path);
+    bytes.reserve(node->bytes);
+  }
+  std::array<char, 1U << 16U> buffer{};
+  while (const std::ptrdiff_t count = read_some(descriptor, buffer.data(), buffer.size())) {
+    if (count < 0 && errno == EINTR) continue;
+    if (count < 0) refuse("cannot read ", path, ": ", last_error(), "; name a text file");
+    if (bytes.size() + static_cast<std::size_t>(count) > max_file_bytes) refuse_size(path);
+    bytes.append(buffer.data(), static_cast<std::size_t>(count));
+  }
+  return bytes;
+}
+
 }  // namespace
 
 std::string read_file(const std::string& path) {
-  const File file = path == "-" ? File(stdin, [](std::FILE*) { return 0; })
-                                : File(std::fopen(path.c_str(), "rb"), std::fclose);
-  if (!file) refuse("cannot open ", path, ": ", last_error(), "; check the path");
-  std::string bytes;
-  struct stat status {};
-  if (fstat(fileno(file.get()), &status) == 0 && S_ISREG(status.st_mode)) {
-    if (static_cast<std::size_t>(status.st_size) > max_file_bytes) refuse_size(path);
-    bytes.reserve(static_cast<std::size_t>(status.st_size));
+  if (path == "-") return read_all(path, input_descriptor);
+  const int descriptor = open_descriptor(path_of(path), OpenFor::reading);
+  if (descriptor < 0) refuse("cannot open ", path, ": ", last_error(), "; check the path");
+  try {
+    std::string bytes = read_all(path, descriptor);
+    close_descriptor(descriptor);
+    return bytes;
+  } catch (...) {
+    close_descriptor(descriptor);
+    throw;
   }
-  std::array<char, 1U << 16U> buffer{};
-  while (const std::size_t count = std::fread(buffer.data(), 1, buffer.size(), file.get())) {
-    if (bytes.size() + count > max_file_bytes) refuse_size(path);
-    bytes.append(buffer.data(), count);
-  }
-  if (std::ferror(file.get()) != 0)
-    refuse("cannot read ", path, ": ", last_error(), "; name a text file");
-  return bytes;
 }
 
 }  // namespace logcov::app

@@ -38,11 +38,14 @@ class ColourScale {
   }
 
   [[nodiscard]] double position(double value) const {
+    if (palette_ == Palette::magnitudes)
+      return value == 0 ? NAN : std::clamp(1 + std::log10(std::abs(value)) / decades, 0.0, 1.0);
     const double share = (palette_ == Palette::ratio ? std::log(value) : value) / reach_;
     return std::clamp(diverges() ? (1 + share) / 2 : share, 0.0, 1.0);
   }
 
   [[nodiscard]] double value_at(double position) const {
+    if (palette_ == Palette::magnitudes) return std::pow(10, decades * (position - 1));
     const double value = reach_ * (diverges() ? 2 * position - 1 : position);
     return palette_ == Palette::ratio ? std::exp(value) : value;
   }
@@ -67,6 +70,8 @@ class ColourScale {
   [[nodiscard]] Colour colour(double value) const { return colour_at(position(value)); }
 
  private:
+  static constexpr double decades = 4;
+
   [[nodiscard]] bool diverges() const {
     return palette_ == Palette::ratio || palette_ == Palette::signed_values;
   }

@@ -1,15 +1,12 @@
-#include <fcntl.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
 #include <charconv>
-#include <cstdio>
+
 #include <filesystem>
 #include <iostream>
 #include <optional>
 
 #include "common/failure.hpp"
 #include "common/files.hpp"
+#include "common/system.hpp"
 
 namespace logcov::app {
 namespace {
@@ -22,15 +19,15 @@ struct Destination {
   std::optional<int> descriptor{};  ///< If the program has it open already.
 };
 
-bool is_same_node(const struct stat& a, const struct stat& b) {
-  return a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+bool is_same_node(const std::optional<Node>& a, const std::optional<Node>& b) {
+  return a && b && a->is(*b);
 }
 
 /// N, for /dev/fd/N under any of its names.
 std::optional<int> descriptor_named(const fs::path& file) {
   std::error_code ignored;
   if (!fs::equivalent(file.parent_path(), "/dev/fd", ignored)) return {};
-  const std::string name = file.filename().string();
+  const std::string name = text_of(file.filename());
   int descriptor = 0;
   const auto [end, error] = std::from_chars(name.data(), name.data() + name.size(), descriptor);
   if (error != std::errc() || end != name.data() + name.size()) return {};
@@ -39,8 +36,8 @@ std::optional<int> descriptor_named(const fs::path& file) {
 
 Destination destination_of(const std::string& path) {
   constexpr int most_links = 40;
-  if (path == "-") return {{}, STDOUT_FILENO};
-  fs::path file = fs::absolute(path);
+  if (path == "-") return {{}, output_descriptor};
+  fs::path file = fs::absolute(path_of(path));
   std::error_code ignored;
   for (int links = 0; !descriptor_named(file) && fs::is_symlink(file, ignored); ++links) {
     if (links == most_links) refuse(path, " is a loop of links: choose another name");
@@ -48,25 +45,22 @@ Destination destination_of(const std::string& path) {
   }
   if (const std::optional<int> descriptor = descriptor_named(file)) return {file, descriptor};
   // To replace a file that the shell has redirected a stream to would lose that stream.
-  struct stat named {};
-  struct stat open {};
-  for (const int stream : {STDOUT_FILENO, STDERR_FILENO}) {
-    if (stat(file.c_str(), &named) == 0 && fstat(stream, &open) == 0 && is_same_node(named, open))
-      return {file, stream};
+  for (const int stream : {output_descriptor, error_descriptor}) {
+    if (is_same_node(node_of(file), node_of(stream))) return {file, stream};
   }
   return {file};
 }
 
 /// A device or a pipe cannot be replaced.
 bool is_stream(const Destination& destination) {
-  std::error_code ignored;
-  return destination.descriptor ||
-         (fs::exists(destination.file, ignored) && !fs::is_regular_file(destination.file, ignored));
+  if (destination.descriptor) return true;
+  const std::optional<Node> node = node_of(destination.file);
+  return node && node->kind != Node::Kind::file;
 }
 
 bool write_all(int descriptor, std::string_view content) {
   while (!content.empty()) {
-    const ssize_t written = ::write(descriptor, content.data(), content.size());
+    const std::ptrdiff_t written = write_some(descriptor, content);
     if (written < 0 && errno != EINTR) return false;
     if (written > 0) content.remove_prefix(static_cast<std::size_t>(written));
   }
@@ -76,11 +70,12 @@ bool write_all(int descriptor, std::string_view content) {
 void write_stream(const std::string& path, const Destination& destination,
                   std::string_view content) {
   std::cout.flush();
-  const int descriptor = destination.descriptor ? dup(*destination.descriptor)
-                                                : open(destination.file.c_str(), O_WRONLY);
+  const int descriptor = destination.descriptor
+                             ? *destination.descriptor
+                             : open_descriptor(destination.file, OpenFor::writing);
   const bool written = descriptor >= 0 && write_all(descriptor, content);
   const std::string reason = last_error();
-  if (descriptor >= 0) close(descriptor);
+  if (descriptor >= 0 && !destination.descriptor) close_descriptor(descriptor);
   if (!written)
     refuse("cannot write ", path == "-" ? "to standard output" : path, ": ", reason,
            "; choose another place");
@@ -89,26 +84,30 @@ void write_stream(const std::string& path, const Destination& destination,
 /// A rename would get round a file's own protection. One that nobody may write is respected by the
 /// superuser too.
 void require_unprotected(const std::string& path, const fs::path& file) {
-  struct stat status {};
-  if (stat(file.c_str(), &status) != 0) return;
-  if (access(file.c_str(), W_OK) != 0 || (status.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH)) == 0)
+  if (!node_of(file)) return;
+  constexpr fs::perms writing =
+      fs::perms::owner_write | fs::perms::group_write | fs::perms::others_write;
+  if (!may_write(file) || (fs::status(file).permissions() & writing) == fs::perms::none)
     refuse(path, " is write-protected: make it writable, or choose another name");
 }
 
 /// Writes a draft beside the file, and renames it.
 void replace_file(const std::string& path, const fs::path& file, std::string_view content) {
   require_unprotected(path, file);
-  const std::string draft = concatenate(file.string(), ".", getpid(), ".tmp");
-  struct stat old {};
-  const bool existed = stat(file.c_str(), &old) == 0;
-  const int descriptor = open(draft.c_str(), O_WRONLY | O_CREAT | O_EXCL, existed ? 0600 : 0666);
-  if (descriptor >= 0 && existed) fchmod(descriptor, old.st_mode & 0777U);
-  bool done = descriptor >= 0 && write_all(descriptor, content) && fsync(descriptor) == 0;
-  if (descriptor >= 0) done = close(descriptor) == 0 && done;
-  if (done && std::rename(draft.c_str(), file.c_str()) == 0) return;
-  const std::string reason = last_error();
-  if (descriptor >= 0) unlink(draft.c_str());
-  refuse("cannot write ", path, ": ", reason,
+  const fs::path draft = path_of(concatenate(text_of(file), ".", process_number(), ".tmp"));
+  std::error_code ignored;
+  const fs::file_status old = fs::status(file, ignored);
+  const int descriptor =
+      open_descriptor(draft, fs::exists(old) ? OpenFor::new_private_file : OpenFor::new_file);
+  if (descriptor >= 0 && fs::exists(old))
+    fs::permissions(draft, old.permissions() & fs::perms::all, ignored);
+  bool done = descriptor >= 0 && write_all(descriptor, content) && flush_to_disk(descriptor);
+  if (descriptor >= 0) done = close_descriptor(descriptor) && done;
+  std::error_code error(errno, std::generic_category());
+  if (done) fs::rename(draft, file, error);
+  if (done && !error) return;
+  if (descriptor >= 0) fs::remove(draft, ignored);
+  refuse("cannot write ", path, ": ", error.message(),
          "; it is unchanged, so make room or choose another place");
 }
 
@@ -121,7 +120,7 @@ void write_file(const std::string& path, std::string_view content) {
 }
 
 bool is_standard_output(const std::string& path) {
-  return destination_of(path).descriptor == STDOUT_FILENO;
+  return destination_of(path).descriptor == output_descriptor;
 }
 
 bool is_same_file(const std::string& first, const std::string& second) {
@@ -133,21 +132,20 @@ bool is_same_file(const std::string& first, const std::string& second) {
 
 void require_writable(const std::string& output, const std::string& input) {
   const Destination destination = destination_of(output);
-  struct stat written {};
-  struct stat read {};
-  const bool has_input =
-      (input == "-" ? fstat(STDIN_FILENO, &read) : stat(input.c_str(), &read)) == 0;
-  const bool exists = (destination.descriptor ? fstat(*destination.descriptor, &written)
-                                              : stat(destination.file.c_str(), &written)) == 0;
-  if (has_input && exists && S_ISREG(read.st_mode) && is_same_node(read, written))
+  const std::optional<Node> read =
+      input == "-" ? node_of(input_descriptor) : node_of(path_of(input));
+  const std::optional<Node> written =
+      destination.descriptor ? node_of(*destination.descriptor) : node_of(destination.file);
+  if (is_same_node(read, written) && read->kind == Node::Kind::file)
     refuse(output, " is the input, which is never overwritten: choose another name");
-  if (exists && S_ISDIR(written.st_mode)) refuse(output, " is a folder: give the name of a file");
-  if (destination.descriptor && !exists) refuse(output, " is not open: choose another place");
+  if (written && written->kind == Node::Kind::folder)
+    refuse(output, " is a folder: give the name of a file");
+  if (destination.descriptor && !written) refuse(output, " is not open: choose another place");
   if (is_stream(destination)) return;
   require_unprotected(output, destination.file);
   const fs::path folder = destination.file.parent_path();
-  if (access(folder.c_str(), W_OK) != 0)
-    refuse("cannot write in ", folder.string(), ": ", last_error(),
+  if (!may_write(folder))
+    refuse("cannot write in ", text_of(folder), ": ", last_error(),
            "; create it or choose another place");
 }
 

@@ -1,14 +1,14 @@
 #include "common/progress.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <iostream>
+
+#include "common/system.hpp"
 
 namespace logcov::app {
 
 ProgressBar::ProgressBar(std::string label)
-    : label_(std::move(label)), visible_(isatty(STDERR_FILENO) != 0) {}
+    : label_(std::move(label)), visible_(is_terminal(error_descriptor)) {}
 
 ProgressBar::~ProgressBar() {
   if (percent_ >= 0) std::cerr << "\r\033[K" << std::flush;

@@ -3,7 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 build=${LOGCOV_BUILD_DIR:-$root/build}
-program_packages=(g++ cmake ninja-build ccache libeigen3-dev libcli11-dev nlohmann-json3-dev)
+library_packages=(g++ cmake ninja-build ccache libeigen3-dev)
+program_packages=("${library_packages[@]}" libcli11-dev nlohmann-json3-dev)
 
 # need PACKAGE...: installs the Debian packages that are missing; elsewhere, names them.
 need() {
@@ -48,8 +49,35 @@ configure() {
   quietly cmake -S "$root" -B "$build" ${first[@]+"${first[@]}"} "$@" ${extra[@]+"${extra[@]}"}
 }
 
-# compile TARGET...: builds, with progress on a terminal and in CI.
+# show_progress LOG: follows a build for as long as its LOG exists. Ninja and Make count their steps
+# in brackets. A terminal gets one line that ticks, and anything else a line for each step.
+show_progress() {
+  local start=$SECONDS step shown=
+  while sleep 1 2>/dev/null && [ -e "$1" ] && kill -0 $$ 2>/dev/null; do
+    step=$(sed -n 's/^ *\[ *\([0-9/%]*\)\].*/\1/p' "$1" | tail -n 1)
+    if [ -t 2 ]; then
+      printf '\r\033[KBuilding: %s done after %d s' "${step:-nothing}" $((SECONDS - start))
+    elif [ "$step" != "$shown" ]; then
+      echo "Building: $step done after $((SECONDS - start)) s"
+    fi
+    shown=$step
+  done >&2
+}
+
+# with_progress COMMAND...: as quietly, but a build that takes more than a moment shows its progress.
+with_progress() {
+  local log status=0
+  log=$(mktemp)
+  show_progress "$log" >/dev/null &
+  "$@" >"$log" 2>&1 </dev/null || status=$?
+  kill $! && wait $! 2>/dev/null || true
+  [ ! -t 2 ] || printf '\r\033[K' >&2
+  [ $status = 0 ] || cat "$log" >&2
+  rm -f "$log"
+  [ $status = 0 ] || exit 1
+}
+
+# compile TARGET...
 compile() {
-  local command=(cmake --build "$build" --parallel "$(getconf _NPROCESSORS_ONLN)" --target "$@")
-  if [ -t 2 ] || [ -n "${CI:-}" ]; then "${command[@]}" >&2 </dev/null; else quietly "${command[@]}"; fi
+  with_progress cmake --build "$build" --parallel "$(getconf _NPROCESSORS_ONLN)" --target "$@"
 }

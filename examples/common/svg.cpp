@@ -24,18 +24,22 @@ void Picture::rectangle(double x, double y, double width, double height, const s
                   "' height='", fixed(height, 1), "' fill='", fill, "' stroke='", stroke, "'/>\n");
 }
 
-std::string svg_document(const std::vector<Picture>& pictures, std::size_t columns) {
-  const std::size_t width = picture_width * std::min(columns, pictures.size());
-  const std::size_t height = picture_height * ((pictures.size() + columns - 1) / columns);
-  std::string document = concatenate(
+std::string svg_element(std::size_t width, std::size_t height, const std::string& marks) {
+  return concatenate(
       "<svg xmlns='http://www.w3.org/2000/svg' width='", width, "' height='", height,
       "' viewBox='0 0 ", width, " ", height,
-      "' font-family='sans-serif' role='img'>\n<rect width='100%' height='100%' fill='white'/>\n");
+      "' font-family='sans-serif' role='img'>\n<rect width='100%' height='100%' fill='white'/>\n",
+      marks, "</svg>\n");
+}
+
+std::string svg_document(const std::vector<Picture>& pictures, std::size_t columns) {
+  std::string marks;
   for (std::size_t k = 0; k < pictures.size(); ++k) {
-    document += concatenate("<g transform='translate(", k % columns * picture_width, ",",
-                            k / columns * picture_height, ")'>\n", pictures[k].marks(), "</g>\n");
+    marks += concatenate("<g transform='translate(", k % columns * picture_width, ",",
+                         k / columns * picture_height, ")'>\n", pictures[k].marks(), "</g>\n");
   }
-  return document + "</svg>\n";
+  return svg_element(picture_width * std::min(columns, pictures.size()),
+                     picture_height * ((pictures.size() + columns - 1) / columns), marks);
 }
 
 }  // namespace logcov::app

@@ -27,6 +27,9 @@ class Picture {
   std::string marks_;
 };
 
+/// `marks` on white, in a frame of this many pixels.
+std::string svg_element(std::size_t width, std::size_t height, const std::string& marks);
+
 /// An SVG document with the pictures in rows of `columns`.
 std::string svg_document(const std::vector<Picture>& pictures, std::size_t columns = 2);
 
@@ -39,6 +42,8 @@ enum class Palette {
   /// Logarithmic: blue below 1 and orange above.
   ratio,
   categories,  ///< 0, 1 and 2, named by `legend`.
+  /// Logarithmic in the size, from 10⁻⁴ to 1. An exact 0 is left blank.
+  magnitudes,
 };
 
 struct HeatMap {
@@ -71,5 +76,29 @@ struct LineChart {
 };
 
 Picture draw(const LineChart& chart);
+
+inline constexpr const char* positive_colour = "#c96a0b";
+inline constexpr const char* negative_colour = "#266aaa";
+
+struct GraphPicture {
+  struct Link {
+    std::size_t from;
+    std::size_t to;
+    double weight;
+    bool directed;
+    bool dashed;
+  };
+
+  std::vector<std::string> names;
+  std::vector<Link> links;
+};
+
+/// A picture that takes the room it needs.
+struct Drawing {
+  std::string svg;
+  std::size_t width;
+};
+
+Drawing draw(const GraphPicture& graph);
 
 }  // namespace logcov::app

@@ -2,6 +2,8 @@
 
 // The whole library. docs/reference.md names the narrower header of each call.
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/basis.hpp>
 #include <logcov/basis/vech.hpp>
 #include <logcov/estimate/basis_fit.hpp>
@@ -45,3 +47,5 @@
 #ifdef LOGCOV_COMPILED
 #include <logcov/compiled/estimators.hpp>
 #endif
+
+#include <logcov/support/macros/restore.hpp>

@@ -12,6 +12,12 @@ else()
   FetchContent_MakeAvailable(logcov)
 endif()
 
+if(CLASHING_NAMES)  # for a parent that builds logcov's programs too
+  foreach(name quickstart smoking marks glucose own_optimizer leukemia own_estimator docs_code)
+    add_custom_target(${name})
+  endforeach()
+endif()
+
 add_executable(consumer first.cpp second.cpp)
 target_link_libraries(consumer PRIVATE logcov::logcov)
 

@@ -1,9 +1,11 @@
 #!/usr/bin/env bash
-# Installs logcov::compiled from a build with LOGCOV_BUILD_COMPILED=ON, and uses it from outside the
-# checkout. A user whose Eigen aligns matrices differently must be refused.
+# Installs the program and logcov::compiled from a build with LOGCOV_BUILD_COMPILED=ON, and uses
+# them from outside the checkout. A user whose Eigen aligns matrices differently must be refused.
 set -euo pipefail
 source "$(dirname "${BASH_SOURCE[0]}")/scratch.sh"
 quietly cmake --install "$build" --prefix "$scratch/prefix"
+
+diff <("$scratch/prefix/bin/logcov" --version) <("$build/examples/logcov" --version)
 
 build_with() {
   quietly cmake -S "$scratch/source" -B "$scratch/user" -G Ninja -DROUTE=package -DCMAKE_CXX_FLAGS="$1" \

@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# With the compiler that CXX names: each header compiles alone, and a wrong template argument gives
-# a short error.
+# With the compiler that CXX names: each public header compiles alone, among other libraries' macros,
+# and a wrong template argument gives a short error.
 set -euo pipefail
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 scratch=$(mktemp -d)
@@ -11,10 +11,12 @@ flags="-std=c++20 -Wall -Wextra -Wpedantic -Werror -Iinclude -isystem ${EIGEN_DI
 # which is checked without that help.
 echo '#include <Eigen/Core>' >"$scratch/core.hpp"
 $CXX $flags -x c++-header "$scratch/core.hpp" -o "$scratch/core.hpp.gch"
-find include -name '*.hpp' -printf '%P\n' | xargs -P "$(nproc)" -I{} bash -c "
+for header in include/logcov/*.hpp include/logcov/*/*.hpp; do echo "${header#include/}"; done |
+  xargs -P "$(nproc)" -I{} bash -c "
   first='-include $scratch/core.hpp'
-  grep -q 'include <logcov' include/{} || first=
-  echo '#include <{}>' | $CXX $flags \$first -fsyntax-only -x c++ - || { echo '{} does not compile alone'; exit 255; }"
+  [ {} != logcov/support/types.hpp ] || first=
+  $CXX $flags \$first -DHEADER='<{}>' -fsyntax-only tests/packaging/among_macros.cpp ||
+    { echo '{} does not compile alone'; exit 255; }"
 
 for mistake in 'logcov::Sigma_ltu<int>* s;' 'logcov::Sigma_pd<double, int>* s;' \
   'auto f = logcov::estimate<double>(Eigen::MatrixXd());' 'auto f = logcov::estimate<logcov::Sigma_pd<float>>(Eigen::MatrixXd());'; do
@@ -25,4 +27,4 @@ for mistake in 'logcov::Sigma_ltu<int>* s;' 'logcov::Sigma_pd<double, int>* s;' 
     exit 1
   fi
 done
-echo "$CXX: every header compiles alone"
+echo "$CXX: every public header compiles alone"

@@ -1,3 +1,4 @@
+#include <logcov/linalg/tiles/lapack.hpp>
 #include <logcov/support/parallel.hpp>
 #include <set>
 
@@ -25,6 +26,27 @@ TEST_CASE("the first exception of a parallel loop reaches the caller", "[support
     if (k >= 3) detail::fail("task ", k);
   };
   CHECK_REFUSED(detail::parallel_for(50, task), InvalidArgument, "task 3");
+}
+
+TEST_CASE("a request to stop reaches the tasks of an inner loop", "[support]") {
+  detail::StopFlag stop = false;
+  std::atomic<int> started = 0;
+  const auto nested = [&] {
+    const detail::StopScope scope(&stop);
+    detail::parallel_for(2, [&](Index) {
+      detail::parallel_for(1000, [&](Index) {
+        if (++started == 5) stop = true;
+      });
+    });
+  };
+  CHECK_THROWS_AS(nested(), detail::Stopped);
+  CHECK(started < 1000);
+  CHECK_NOTHROW(detail::parallel_for(2, [](Index) {}));
+}
+
+TEST_CASE("LAPACK is not given a workspace that 32 bits cannot count", "[support]") {
+  CHECK(detail::lapack_workspace(32'000) > 2 * 32'000 * 32'000);
+  CHECK_FALSE(detail::lapack_workspace(32'768));
 }
 
 }  // namespace logcov::testing

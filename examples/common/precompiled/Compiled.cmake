@@ -7,7 +7,8 @@ set(logcov_sources kernels.cpp models.cpp solvers.cpp inference.cpp estimators.c
 list(TRANSFORM logcov_sources PREPEND ${CMAKE_CURRENT_LIST_DIR}/)
 add_library(logcov_compiled STATIC ${logcov_sources})
 add_library(logcov::compiled ALIAS logcov_compiled)
-set_target_properties(logcov_compiled PROPERTIES EXPORT_NAME compiled CXX_EXTENSIONS OFF)
+set_target_properties(logcov_compiled PROPERTIES EXPORT_NAME compiled CXX_EXTENSIONS OFF
+                      POSITION_INDEPENDENT_CODE ON)
 if(NOT LOGCOV_BUILD_COMPILED)
   set_target_properties(logcov_compiled PROPERTIES EXCLUDE_FROM_ALL ON)
 endif()

@@ -12,12 +12,28 @@ namespace {
 
 bool is_digit(char letter) { return letter >= '0' && letter <= '9'; }
 
+/// By the C library, which would also take a space or a plus in front, and hexadecimal.
+std::optional<double> parse_slowly(std::string_view text) {
+  if (text.empty() || text.front() == '+' ||
+      text.find_first_of("xX \t\n\v\f\r") != std::string_view::npos)
+    return {};
+  const std::string copy(text);
+  char* end = nullptr;
+  const double value = std::strtod(copy.c_str(), &end);
+  if (end != copy.c_str() + copy.size() || std::isnan(value)) return {};
+  return value;
+}
+
+/// A number out of range becomes 0 or ±∞.
 std::optional<double> parse_plain(std::string_view text) {
+#ifdef __cpp_lib_to_chars  // libc++ reads only integers this way
   double value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (end != text.data() + text.size() || error == std::errc::invalid_argument || std::isnan(value))
     return {};
-  return error == std::errc() ? value : std::strtod(std::string(text).c_str(), nullptr);  // 0 or ±∞
+  if (error == std::errc()) return value;
+#endif
+  return parse_slowly(text);
 }
 
 bool take_prefix(std::string_view& text, std::string_view prefix) {

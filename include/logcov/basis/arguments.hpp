@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/basis/coordinates.hpp>
 
@@ -76,3 +78,5 @@ Coordinates<Scalar> checked_coordinates(Basis basis, const Element& L,
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

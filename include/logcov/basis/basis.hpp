@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/support/checks.hpp>
 #include <string_view>
@@ -42,7 +44,7 @@ class Basis {
   }
 
   /// p: the side of the matrices.
-  [[nodiscard]] Index matrix_size() const { return std::ssize(columns_); }
+  [[nodiscard]] Index matrix_size() const { return detail::size_of(columns_); }
 
   /// The number of basis matrices: the length of α.
   [[nodiscard]] Index dimension() const { return dimension_; }
@@ -56,7 +58,7 @@ class Basis {
     const auto column = std::partition_point(columns_.begin(), columns_.end(), [k](const Run& run) {
       return run.offset + run.length <= k;
     });
-    return {column->first + k - column->offset, column - columns_.begin()};
+    return {column->first + k - column->offset, static_cast<Index>(column - columns_.begin())};
   }
 
   /// Whether the space leaves this entry free.
@@ -162,9 +164,9 @@ class Basis {
   Basis(const std::vector<Index>& blocks, Part part, int mirror) : mirror_(mirror) {
     if (blocks.empty()) detail::fail("blocks is empty: give the size of at least one block");
     Index p = 0;
-    for (Index b = 0; b < std::ssize(blocks); ++b) {
+    for (Index b = 0; b < detail::size_of(blocks); ++b) {
       const Index size = detail::at(blocks, b);
-      if (size < 1 || size > largest_side - p) {
+      if (size < 1 || size > detail::largest_side - p) {
         detail::fail("blocks[", b, "] is ", size, ": give sizes of at least 1 that sum to p");
       }
       p += size;
@@ -181,11 +183,9 @@ class Basis {
     }
   }
 
-  static constexpr Index largest_side = Index{1} << 26;
-
   static std::vector<Index> unit_blocks(Index p) {
-    if (p < 1 || p > largest_side)
-      detail::fail("p is ", p, ": pass a size from 1 to ", largest_side);
+    if (p < 1 || p > detail::largest_side)
+      detail::fail("p is ", p, ": pass a size from 1 to ", detail::largest_side);
     std::vector<Index> blocks(detail::to_size(p), 1);
     return blocks;
   }
@@ -211,3 +211,5 @@ class Basis {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/basis.hpp>
 #include <vector>
 
@@ -33,3 +35,5 @@ inline std::vector<Index> blocks_of(const Basis& basis) {
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <Eigen/SparseCore>
 #include <algorithm>
 #include <logcov/basis/basis.hpp>
@@ -199,3 +201,5 @@ class Coordinates {
 };
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

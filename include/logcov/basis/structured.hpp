@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/basis/basis.hpp>
 #include <vector>
@@ -38,7 +40,7 @@ std::vector<MatrixX<Scalar>> lag_basis(const Basis& space, Index max_lag) {
 /// basis it is in the model's order: with `order` set, groups[k] is that of column order[k].
 template <SupportedScalar Scalar = double>
 std::vector<MatrixX<Scalar>> group_basis(const std::vector<Index>& groups) {
-  const Index p = std::ssize(groups);
+  const Index p = detail::size_of(groups);
   if (p == 0) detail::fail("groups is empty: give each variable's group");
   for (const Index group : groups) detail::require_index(group, p, "a group");
   const Index count = std::ranges::max(groups) + 1;
@@ -59,3 +61,5 @@ std::vector<MatrixX<Scalar>> group_basis(const std::vector<Index>& groups) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/arguments.hpp>
 
 namespace logcov {
@@ -17,3 +19,5 @@ MatrixX<typename Values::Scalar> unvech(const Values& values) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/basis_fit.hpp>
 #include <logcov/estimate/chain_estimate.hpp>
 #include <logcov/estimate/compare.hpp>
@@ -88,3 +90,5 @@ LOGCOV_DETAIL_SOLVERS(extern template)
 LOGCOV_DETAIL_INFERENCE(extern template)
 LOGCOV_DETAIL_ESTIMATORS(extern template)
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

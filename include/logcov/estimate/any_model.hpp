@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/fit.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 #include <memory>
@@ -109,3 +111,5 @@ Fit<Model> typed_fit(const AnyFit<typename Model::Scalar>& fit) {
 }  // namespace detail
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/structured.hpp>
 #include <logcov/estimate/data/poor_fit.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
@@ -128,3 +130,5 @@ BasisFit<Model> estimate_on_basis(const Data& X,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/estimate.hpp>
 #include <logcov/estimate/thresholding/two_stage_path.hpp>
 #include <optional>
@@ -64,3 +66,5 @@ Fit<Sigma_bt<typename Data::Scalar>> estimate_chain_graph(const Data& X, const C
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/comparison/contest.hpp>
 #include <logcov/estimate/comparison/left_out.hpp>
 #include <vector>
@@ -65,3 +67,5 @@ AnyFit<typename Data::Scalar> estimate_best(const Data& X, const EstimateOptions
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/fit.hpp>
 #include <logcov/linalg/triangular/cholesky.hpp>
 #include <logcov/linalg/triangular/inverse_and_root.hpp>
@@ -32,7 +34,7 @@ ConditionalDistribution<Scalar> conditional_distribution(
     const std::vector<typename Model::Scalar>& values, std::vector<Index> wanted = {}) {
   using Matrix = MatrixX<Scalar>;
   const Index p = fit.dimension();
-  const Index k = std::ssize(given);
+  const Index k = detail::size_of(given);
   if (k == 0 || values.size() != given.size())
     detail::fail("there are ", values.size(), " values for ", k,
                  " given variables: give at least one, and a value for each");
@@ -51,12 +53,12 @@ ConditionalDistribution<Scalar> conditional_distribution(
   }
   if (wanted.empty()) detail::fail("every variable is given: leave at least one out");
 
-  const Index m = std::ssize(wanted);
+  const Index m = detail::size_of(wanted);
   detail::require_memory(4 * static_cast<double>(p) * static_cast<double>(k + m) * sizeof(Scalar),
                          detail::default_memory_limit, "this conditional distribution",
                          "list fewer variables");
   const auto covariances_with = [&](const std::vector<Index>& variables) {
-    Matrix units = Matrix::Zero(p, std::ssize(variables));
+    Matrix units = Matrix::Zero(p, detail::size_of(variables));
     for (Index c = 0; c < units.cols(); ++c) units(detail::at(variables, c), c) = 1;
     return fit.multiply(units);
   };
@@ -86,3 +88,5 @@ ConditionalDistribution<Scalar> conditional_distribution(
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

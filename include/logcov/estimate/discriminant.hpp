@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/classification/trainer.hpp>
 #include <logcov/estimate/method.hpp>
 #include <logcov/estimate/threshold_path.hpp>
@@ -147,3 +149,5 @@ Discriminant<AnyModel<typename Data::Scalar>> linear_discriminant(
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

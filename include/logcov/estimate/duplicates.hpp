@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/any_model.hpp>
 #include <logcov/estimate/baselines/matrix_covariance.hpp>
 
@@ -14,3 +16,5 @@ struct NearDuplicate {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/pipeline/estimate_any.hpp>
 #include <logcov/estimate/thresholding/log_path.hpp>
 
@@ -24,3 +26,5 @@ Fit<Model> estimate(const Data& X, const EstimateOptions& options = {}) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

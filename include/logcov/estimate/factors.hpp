@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/estimate.hpp>
 #include <logcov/estimate/factors/factor_path.hpp>
 
@@ -21,3 +23,5 @@ Fit<WithFactors<Model>> estimate_with_factors(const Data& X, const EstimateOptio
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

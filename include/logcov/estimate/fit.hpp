@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/data/frame.hpp>
 #include <logcov/estimate/normal_scores.hpp>
 #include <logcov/estimate/notice.hpp>
@@ -250,3 +252,5 @@ class Fit : public detail::GaussianOperations<Fit<Model>, typename Model::Scalar
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

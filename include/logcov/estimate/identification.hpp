@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/estimate/fit.hpp>
 #include <logcov/interpret/effects.hpp>
@@ -23,7 +25,7 @@ inline std::vector<Contrast> relations_by_last_variable(const std::vector<Notice
       fail("a relation's notice must have a coefficient for each column but its first");
     Contrast own(order.size());
     for (std::size_t k = 0; k < notice.columns.size(); ++k) {
-      require_index(notice.columns[k], std::ssize(order), "a notice's column");
+      require_index(notice.columns[k], size_of(order), "a notice's column");
       at(own, at(places, notice.columns[k])) = k == 0 ? -1 : notice.values[k - 1];
     }
     while (true) {
@@ -61,7 +63,7 @@ bool is_identified(const Fit<Model>& fit, Index from, Index to, Effect kind) {
   const auto precedes = [&arrows](Index j, Index i) { return j < i && arrows.contains(i, j); };
   if (!precedes(cause, response)) return true;
   const auto hides_effect = [&](const detail::Contrast& relation) {
-    const Index last = std::ssize(relation) - 1;
+    const Index last = detail::size_of(relation) - 1;
     if (last < cause || !precedes(last, response)) return false;
     const bool ties_cause = detail::at(relation, cause) != 0;
     // The direct effect holds fixed all that precedes `to`, and the total one nothing that follows
@@ -75,3 +77,5 @@ bool is_identified(const Fit<Model>& fit, Index from, Index to, Effect kind) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

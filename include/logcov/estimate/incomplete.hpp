@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/data/gaps.hpp>
 #include <logcov/estimate/fit.hpp>
 #include <vector>
@@ -99,3 +101,5 @@ MatrixX<typename Model::Scalar> impute(const Fit<Model>& fit, const Rows& X) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/observations.hpp>
@@ -154,12 +156,12 @@ class LikelihoodFit : public Fit<Model> {
 
   /// The number of coefficients held at 0.
   [[nodiscard]] Index degrees_of_freedom() const {
-    return this->dimension() * (this->dimension() + 1) / 2 - std::ssize(peak_.free);
+    return this->dimension() * (this->dimension() + 1) / 2 - detail::size_of(peak_.free);
   }
 
   /// −2 · log-likelihood + log n · (free coefficients + p means). Smaller is better.
   [[nodiscard]] double bic() const {
-    return peak_.bic(std::ssize(peak_.free) + this->dimension(), this->effective_rows());
+    return peak_.bic(detail::size_of(peak_.free) + this->dimension(), this->effective_rows());
   }
 
   /// The places in `parameters(model())` that were fitted, in increasing order.
@@ -237,3 +239,5 @@ LikelihoodRatioTest likelihood_ratio_test(const LikelihoodFit<Model>& smaller,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/any_model.hpp>
 #include <logcov/estimate/baselines/banded_cholesky.hpp>
 #include <logcov/estimate/baselines/factor_analysis.hpp>
@@ -208,3 +210,5 @@ AnyFit<typename Data::Scalar> estimate_with(const Data& X, Method method,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

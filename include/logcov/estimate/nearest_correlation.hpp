@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
 #include <logcov/parametrization/gaussian_operations.hpp>
@@ -41,3 +43,5 @@ MatrixX<typename Correlations::Scalar> nearest_correlation(const Correlations& c
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

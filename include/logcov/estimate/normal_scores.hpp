@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <logcov/support/checks.hpp>
@@ -31,7 +33,7 @@ class NormalScores {
   }
 
   /// The number of columns.
-  [[nodiscard]] Index size() const { return columns_ ? std::ssize(*columns_) : 0; }
+  [[nodiscard]] Index size() const { return columns_ ? detail::size_of(*columns_) : 0; }
   [[nodiscard]] bool empty() const { return size() == 0; }
 
   [[nodiscard]] const Column& column(Index j) const {
@@ -88,3 +90,5 @@ class NormalScores {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

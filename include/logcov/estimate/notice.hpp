@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/support/types.hpp>
 #include <string>
 #include <vector>
@@ -80,3 +82,5 @@ struct Notice {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

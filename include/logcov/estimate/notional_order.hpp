@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/data/default_ridge.hpp>
 #include <logcov/estimate/data/moments.hpp>
 #include <logcov/estimate/observations.hpp>
@@ -44,3 +46,5 @@ std::vector<Index> notional_order(const Data& X) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

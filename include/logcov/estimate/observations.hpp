@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <functional>
 #include <logcov/estimate/data/repair.hpp>
 #include <logcov/estimate/rows/settle.hpp>
@@ -67,7 +69,7 @@ class Observations {
   /// not counts: the sample size is then (Σ w)² / Σ w². A row of weight 0 is left out.
   [[nodiscard]] Observations with_weights(const std::vector<double>& weights) const {
     return changed("weights", [&](Model& model) {
-      if (std::ssize(weights) != rows())
+      if (detail::size_of(weights) != rows())
         detail::fail("there are ", weights.size(), " weights or times: give one for each of the ",
                      rows(), " rows");
       const double largest = std::ranges::max(weights);
@@ -129,7 +131,7 @@ class Observations {
   /// The same data, with names for notices to use. `row_name` says where a row is, as "line 7".
   [[nodiscard]] Observations with_names(std::vector<std::string> columns,
                                         std::function<std::string(Index)> row_name = {}) const {
-    if (std::ssize(columns) != cols())
+    if (detail::size_of(columns) != cols())
       detail::fail("there are ", columns.size(), " names: give one for each of the ", cols(),
                    " columns");
     return Observations(
@@ -207,3 +209,5 @@ Dataset<typename Data::Scalar> dataset_of(const Data& X, const EstimateOptions& 
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cstdint>
 #include <functional>
 #include <logcov/estimate/threshold.hpp>
@@ -136,3 +138,5 @@ inline void report(const EstimateOptions& options, double fraction) {
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

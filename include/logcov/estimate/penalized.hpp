@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/pipeline/estimate_any.hpp>
 #include <logcov/estimate/solvers/likelihood_problem.hpp>
 #include <logcov/estimate/solvers/penalty_path.hpp>
@@ -153,3 +155,5 @@ std::vector<Fit<Model>> penalized_path(const Data& X, const std::vector<double>&
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

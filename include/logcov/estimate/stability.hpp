@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/estimate.hpp>
 #include <logcov/interpret/edges.hpp>
 #include <map>
@@ -20,7 +22,7 @@ std::vector<Index> resampled_rows(const Dataset<Scalar>& data, std::uint64_t see
                                   Index replicate) {
   RandomStream random(seed, to_size(replicate) + 1);
   const std::vector<Index> used = data.used_rows();
-  const Index n = std::ssize(used);
+  const Index n = size_of(used);
   const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
   std::vector<Index> rows;
   for (Index k = 0, place = 0; k < n; ++k) {
@@ -89,7 +91,7 @@ inline std::vector<Edge> edge_frequencies(const EdgeWeights& weights, Index repl
                                           bool only_clear) {
   std::vector<Edge> frequencies;
   for (const auto& [ends, listed] : weights) {
-    const Index count = only_clear ? count_clear_weights(listed, replicates) : std::ssize(listed);
+    const Index count = only_clear ? count_clear_weights(listed, replicates) : size_of(listed);
     const auto [from, to, directed] = ends;
     if (count > 0)
       frequencies.push_back(
@@ -133,3 +135,5 @@ std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/support/checks.hpp>
 
 namespace logcov {
@@ -36,3 +38,5 @@ class Tails {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/estimate.hpp>
 
 namespace logcov {
@@ -69,3 +71,5 @@ Fit<Model> estimate_tapered(const Data& X, const EstimateOptions& options = {}) 
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/parametrization/parametrization.hpp>
 
@@ -51,3 +53,5 @@ Model threshold(const Model& model, typename Model::Scalar tau,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/estimate.hpp>
 #include <logcov/estimate/thresholding/threshold_fits.hpp>
 #include <vector>
@@ -58,3 +60,5 @@ class ThresholdPath {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <logcov/estimate/fit.hpp>
@@ -119,3 +121,5 @@ Fit<Graph> graph_of(const Fit<WithFactors<Graph>>& fit) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

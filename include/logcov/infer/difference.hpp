@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/infer/infer.hpp>
 #include <string>
 
@@ -118,3 +120,5 @@ Difference<Model> infer_difference(const First& first, const Second& second,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

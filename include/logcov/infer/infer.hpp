@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/estimate/data/poor_fit.hpp>
 #include <logcov/estimate/observations.hpp>
 #include <logcov/infer/analysis/refit.hpp>
@@ -67,7 +69,7 @@ class Inference : public EffectTable {
         detail::fail("a route must lead from variable ", from, " to ", to);
     }
     const std::vector<TestedEffect> found = analysis_->path_sums(ends[1], ends[0], sums);
-    const auto first_route = found.end() - std::ssize(routes);
+    const auto first_route = found.end() - detail::size_of(routes);
     return {found[0],
             found[1],
             found[2],
@@ -101,7 +103,7 @@ class Inference : public EffectTable {
     const std::vector<Index> places = detail::inverse_permutation(question.estimation.order);
     if (nodes.size() < 2) detail::fail("a path has ", nodes.size(), " variables: list at least 2");
     for (std::size_t k = 0; k < nodes.size(); ++k) {
-      detail::require_index(nodes[k], std::ssize(places), "a path's variable");
+      detail::require_index(nodes[k], detail::size_of(places), "a path's variable");
       nodes[k] = detail::at(places, nodes[k]);
       if (k > 0 && nodes[k] < detail::at(question.recursion.ends, nodes[k - 1]))
         detail::fail(
@@ -171,3 +173,5 @@ Inference<Model> infer(const Data& X, const InferOptions& options = {}) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cstdint>
 #include <functional>
 #include <logcov/interpret/chain_graph.hpp>
@@ -63,3 +65,5 @@ struct InferOptions {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

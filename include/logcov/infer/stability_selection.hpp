@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/estimate/stability.hpp>
 #include <vector>
@@ -34,9 +36,9 @@ template <SupportedScalar Scalar>
 std::vector<Index> half_sample(const Dataset<Scalar>& data, std::uint64_t seed, Index replicate) {
   const std::vector<Index> used = data.used_rows();
   const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
-  const Index half = std::ssize(used) / run / 2;
+  const Index half = size_of(used) / run / 2;
   const std::vector<Index> runs =
-      RandomStream(seed, to_size(replicate / 2) + 1).permutation(std::ssize(used) / run);
+      RandomStream(seed, to_size(replicate / 2) + 1).permutation(size_of(used) / run);
   std::vector<Index> rows;
   for (Index k = 0; k < half * run; ++k)
     rows.push_back(at(used, at(runs, replicate % 2 * half + k / run) * run + k % run));
@@ -104,3 +106,5 @@ StableEdges stability_selection(const Data& X, const StabilityOptions& options =
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

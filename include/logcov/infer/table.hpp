@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/estimate/notice.hpp>
 #include <logcov/infer/testing/corrections.hpp>
@@ -175,3 +177,5 @@ inline EffectTable group_difference(const EffectTable& first, const EffectTable&
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <functional>
 #include <logcov/interpret/edges.hpp>
@@ -54,11 +56,11 @@ class ChainGraph {
         earlier.push_back(to);
       }
     }
-    detail::require_permutation(earlier, std::ssize(earlier));
-    return {std::ssize(earlier), edges};
+    detail::require_permutation(earlier, detail::size_of(earlier));
+    return {detail::size_of(earlier), edges};
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(parents_); }
+  [[nodiscard]] Index size() const { return detail::size_of(parents_); }
 
   /// In an order that every arrow follows, and otherwise by their first variables.
   [[nodiscard]] const std::vector<std::vector<Index>>& components() const& { return components_; }
@@ -76,7 +78,7 @@ class ChainGraph {
   [[nodiscard]] std::vector<Index> blocks() const {
     std::vector<Index> sizes;
     sizes.reserve(components_.size());
-    for (const std::vector<Index>& members : components_) sizes.push_back(std::ssize(members));
+    for (const std::vector<Index>& members : components_) sizes.push_back(detail::size_of(members));
     return sizes;
   }
 
@@ -152,3 +154,5 @@ class ChainGraph {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <iomanip>
 #include <locale>
 #include <logcov/interpret/edges.hpp>
@@ -41,7 +43,7 @@ inline std::string to_dot(const std::vector<Edge>& edges, const std::vector<std:
     dot << "  " << k << " [label=" << detail::dot_quoted(names[k]) << "];\n";
   for (const Edge& edge : edges) {
     for (const Index end : {edge.from, edge.to})
-      detail::require_index(end, std::ssize(names), "an edge's index into names");
+      detail::require_index(end, detail::size_of(names), "an edge's index into names");
     dot << "  " << edge.from << " -> " << edge.to << " [label=\"" << edge.weight << '"'
         << (edge.directed ? "" : ", dir=none") << (edge.weight < 0 ? ", style=dashed" : "")
         << "];\n";
@@ -51,3 +53,5 @@ inline std::string to_dot(const std::vector<Edge>& edges, const std::vector<std:
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/interpret/effects.hpp>
 #include <vector>
 
@@ -84,3 +86,5 @@ std::vector<Edge> direct_edges(const Model& model, Units units = Units::data) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

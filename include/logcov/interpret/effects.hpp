@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/blocks.hpp>
 #include <logcov/interpret/directed/rounding.hpp>
 #include <logcov/interpret/subject.hpp>
@@ -168,3 +170,5 @@ requires Directed<Model> Model from_regression(const Coefficients& B, const Resi
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

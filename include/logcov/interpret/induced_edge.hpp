@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/interpret/chain_graph.hpp>
 #include <optional>
@@ -34,3 +36,5 @@ inline std::optional<Edge> induced_edge(const ChainGraph& graph, Index a, Index 
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/linalg/spectral/orthogonal.hpp>
 #include <logcov/linalg/triangular/cholesky.hpp>
 #include <logcov/linalg/triangular/inverse_and_root.hpp>
@@ -96,3 +98,5 @@ MatrixX<typename Input::Scalar> change_basis(const Input& M, const Change& W) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

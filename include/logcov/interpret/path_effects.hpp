@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/interpret/directed/corridor.hpp>
 #include <logcov/interpret/path_series.hpp>
 
@@ -164,3 +166,5 @@ ZeroReason explain_zero(const Model& model, Index from, Index to, double toleran
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

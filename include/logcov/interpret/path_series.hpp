@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/interpret/effects.hpp>
 
@@ -71,3 +73,5 @@ Index sufficient_path_length(const Coefficients& B, double tolerance,
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

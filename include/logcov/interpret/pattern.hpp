@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/interpret/support.hpp>
 
 namespace logcov {
@@ -69,3 +71,5 @@ ForcedPatterns forced_patterns(const Model& model) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/linalg/spectral/positive_spectrum.hpp>
 
@@ -35,3 +37,5 @@ MatrixX<typename Covariance::Scalar> log_perturbation(const Covariance& covarian
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

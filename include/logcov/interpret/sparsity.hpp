@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/interpret/effects.hpp>
 #include <logcov/linalg/spectral/spectral_norm.hpp>
@@ -94,3 +96,5 @@ std::vector<ScaleProfile<typename Covariance::Scalar>> sparsity_profile(
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/interpret/directed/corridor.hpp>
 #include <queue>
@@ -40,7 +42,7 @@ class PathSearch {
   }
 
   std::vector<DirectedPath<Scalar>> strongest(Index count) && {
-    while (!open_.empty() && std::ssize(found_) < count) take();
+    while (!open_.empty() && size_of(found_) < count) take();
     return std::move(found_);
   }
 
@@ -109,3 +111,5 @@ std::vector<DirectedPath<typename Model::Scalar>> strongest_paths(const Model& m
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/parametrization/parametrization.hpp>
 #include <logcov/support/indices.hpp>
 #include <vector>
@@ -88,3 +90,5 @@ Subject<typename Model::Scalar> subject_of(const Model& model) {
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/interpret/subject.hpp>
 #include <vector>
@@ -159,3 +161,5 @@ std::vector<LowRankSubmatrix> low_rank_submatrices(const Model& model) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

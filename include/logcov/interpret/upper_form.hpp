@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/interpret/subject.hpp>
 
 namespace logcov {
@@ -25,3 +27,5 @@ UpperForm<typename Model::Scalar> upper_form(const Covariance& covariance) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

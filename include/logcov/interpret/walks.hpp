@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/interpret/path_series.hpp>
 #include <string>
 
@@ -70,3 +72,5 @@ VectorX<Scalar> walk_effects(const Walks<Scalar>& graph, Index from, Index to, I
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

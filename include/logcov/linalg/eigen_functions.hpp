@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/linalg/functions.hpp>
 #include <logcov/linalg/spectral/rotation_log.hpp>
@@ -129,3 +131,5 @@ MatrixX<Scalar> EigenKernels<Scalar>::log_triangular(const Matrix& T, const Vect
 struct EigenFunctions : detail::CheckedFunctions<detail::EigenKernels> {};
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <concepts>
 #include <logcov/linalg/exponential/taylor_exp.hpp>
 #include <logcov/linalg/tiles/products.hpp>
@@ -108,3 +110,5 @@ struct CheckedFunctions {
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

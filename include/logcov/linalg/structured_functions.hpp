@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/linalg/exponential/taylor_exp.hpp>
 #include <logcov/linalg/functions.hpp>
@@ -65,3 +67,5 @@ MatrixX<Scalar> StructuredKernels<Scalar>::log_triangular(const Matrix& T, const
 struct StructuredFunctions : detail::CheckedFunctions<detail::StructuredKernels> {};
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/parametrization/parametrization.hpp>
 
 namespace logcov {
@@ -25,3 +27,5 @@ convert(const Source& source, const Extra&... extra) {
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/blocks.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 
@@ -230,3 +232,5 @@ VectorX<typename Model::Scalar> log_likelihood_gradient(const Model& model, cons
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

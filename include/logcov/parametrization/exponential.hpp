@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <array>
 #include <cmath>
 #include <logcov/basis/coordinates.hpp>
@@ -126,3 +128,5 @@ MatrixX<Scalar> policy_exp(const MatrixX<Scalar>& L, Structure structure,
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

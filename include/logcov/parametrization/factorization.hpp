@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/parametrization/exponential.hpp>
 #include <optional>
 
@@ -121,3 +123,5 @@ class Factorization {
 };
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <concepts>
 #include <logcov/linalg/tiles/products.hpp>
 #include <logcov/support/checks.hpp>
@@ -184,3 +186,5 @@ class GaussianOperations {
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/arguments.hpp>
 #include <logcov/linalg/structured_functions.hpp>
 #include <logcov/parametrization/factorization.hpp>
@@ -109,3 +111,5 @@ concept Parametrization = CovarianceModel<T> &&
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

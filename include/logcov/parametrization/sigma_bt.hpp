@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/basis/blocks.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 #include <vector>
@@ -110,3 +112,5 @@ class Sigma_bt : public detail::FactoredModel<Scalar> {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/linalg/spectral/eigenvector_alignment.hpp>
 #include <logcov/parametrization/parametrization.hpp>
 
@@ -77,7 +79,7 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
       const detail::Spectrum<Scalar> spectrum = detail::blaming(matrix, name, [&] {
         return detail::positive_spectrum(detail::gather(matrix, group, group), name);
       });
-      std::vector<Index> axes = detail::index_range(std::ssize(group));
+      std::vector<Index> axes = detail::index_range(detail::size_of(group));
       if (order == EigenvectorOrder::aligned) {
         axes = detail::nearest_axes(spectrum);
       } else if (!inverse) {
@@ -85,7 +87,7 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
       }
       const detail::Spectrum<Scalar> placed = detail::place_on_axes(spectrum, axes);
       detail::scatter(L, group, group, Functions::log_rotation(placed.vectors));
-      for (Index k = 0; k < std::ssize(group); ++k)
+      for (Index k = 0; k < detail::size_of(group); ++k)
         d(detail::at(group, k)) = std::log(placed.values(k));
     }
     const auto D = Coordinates::diagonal_matrix(std::move(d));
@@ -94,3 +96,5 @@ class Sigma_o : public detail::FactoredModel<Scalar> {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <logcov/parametrization/parametrization.hpp>
 
 namespace logcov {
@@ -57,3 +59,5 @@ class Sigma_pd : public detail::FactoredModel<Scalar> {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <cstdint>
 #include <logcov/parametrization/derivatives.hpp>
@@ -78,3 +80,5 @@ MatrixX<Scalar> gamma_spectrum_design(Index p, int shape, double scale, std::uin
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

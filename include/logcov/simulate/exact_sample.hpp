@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cstdint>
 #include <logcov/linalg/spectral/symmetric_eigen.hpp>
 #include <logcov/linalg/triangular/cholesky.hpp>
@@ -83,3 +85,5 @@ MatrixX<typename Covariance::Scalar> sample_with_covariance(const Covariance& co
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

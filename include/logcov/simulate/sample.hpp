@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cstdint>
 #include <logcov/parametrization/gaussian_operations.hpp>
 #include <logcov/support/random.hpp>
@@ -26,3 +28,5 @@ MatrixX<typename Model::Scalar> sample(const Model& model, Index rows, std::uint
 }
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <concepts>
 #include <tuple>
 #include <type_traits>
@@ -42,3 +44,5 @@ template <std::size_t Place, logcov::detail::HasBoundFields Struct>
 struct std::tuple_element<Place, Struct>
     : std::remove_reference<decltype(logcov::get<Place>(std::declval<Struct&>()))> {};
 /// @endcond
+
+#include <logcov/support/macros/restore.hpp>

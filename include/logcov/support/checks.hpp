@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <logcov/support/error.hpp>
 #include <logcov/support/types.hpp>
@@ -170,3 +172,5 @@ MatrixX<Scalar> representable_positive(MatrixX<Scalar> result, std::string_view 
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

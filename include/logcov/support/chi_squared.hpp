@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <logcov/support/types.hpp>
@@ -23,3 +25,5 @@ inline double chi_squared_tail(double x, Index degrees) {
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <logcov/support/types.hpp>
@@ -95,3 +97,5 @@ inline double two_sided_quantile(double tail, double degrees) {
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
 #include <sstream>
 #include <stdexcept>
 #include <string>
@@ -53,11 +54,36 @@ concept Printable = requires(std::ostream& stream, const T& value) {
   stream << value;
 };
 
+/// A part of a message, without its type. Hundreds of messages then share one piece of code.
+class MessagePart {
+ public:
+  template <Printable T>
+  explicit MessagePart(const T& value)
+      : value_(&value), print_([](std::ostream& stream, const void* erased) {
+          stream << *static_cast<const T*>(erased);
+        }) {}
+
+  explicit MessagePart(const char* text)
+      : value_(text), print_([](std::ostream& stream, const void* erased) {
+          stream << static_cast<const char*>(erased);
+        }) {}
+
+  void print(std::ostream& stream) const { print_(stream, value_); }
+
+ private:
+  const void* value_;
+  void (*print_)(std::ostream&, const void*);
+};
+
+inline std::string joined_parts(std::initializer_list<MessagePart> parts) {
+  std::ostringstream stream;
+  for (const MessagePart& part : parts) part.print(stream);
+  return stream.str();
+}
+
 template <Printable... Parts>
 std::string concatenate(const Parts&... parts) {
-  std::ostringstream stream;
-  (stream << ... << parts);
-  return stream.str();
+  return joined_parts({MessagePart(parts)...});
 }
 
 template <std::derived_from<Error> Kind = InvalidArgument, Printable... Parts>

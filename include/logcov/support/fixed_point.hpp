@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <functional>
@@ -41,3 +43,5 @@ double iterate_to_fixed_point(VectorX<Scalar>& x,
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <logcov/support/error.hpp>
 #include <logcov/support/types.hpp>
@@ -17,7 +19,7 @@ inline std::vector<Index> index_range(Index count) {
 
 /// Refuses anything but each of 0, …, count − 1 once.
 inline void require_permutation(const std::vector<Index>& order, Index count) {
-  if (std::ssize(order) != count) {
+  if (size_of(order) != count) {
     fail("order has ", order.size(), " entries: list each of the ", count, " variables once");
   }
   std::vector<bool> seen(order.size());
@@ -33,7 +35,7 @@ inline void require_permutation(const std::vector<Index>& order, Index count) {
 
 inline std::vector<Index> inverse_permutation(const std::vector<Index>& order) {
   std::vector<Index> places(order.size());
-  for (Index k = 0; k < std::ssize(order); ++k) at(places, at(order, k)) = k;
+  for (Index k = 0; k < size_of(order); ++k) at(places, at(order, k)) = k;
   return places;
 }
 
@@ -50,7 +52,7 @@ std::vector<Index> increasing_order(const VectorX<Scalar>& keys) {
 template <SupportedScalar Scalar>
 MatrixX<Scalar> gather(const MatrixX<Scalar>& matrix, const std::vector<Index>& rows,
                        const std::vector<Index>& columns) {
-  MatrixX<Scalar> part(std::ssize(rows), std::ssize(columns));
+  MatrixX<Scalar> part(size_of(rows), size_of(columns));
   for (Index j = 0; j < part.cols(); ++j) {
     for (Index i = 0; i < part.rows(); ++i) part(i, j) = matrix(at(rows, i), at(columns, j));
   }
@@ -66,3 +68,5 @@ void scatter(MatrixX<Scalar>& matrix, const std::vector<Index>& rows,
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

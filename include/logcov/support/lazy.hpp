@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <concepts>
 #include <mutex>
 #include <optional>
@@ -24,3 +26,5 @@ class Lazy {
 };
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

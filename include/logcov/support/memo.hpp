@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <any>
 #include <logcov/support/lazy.hpp>
 #include <map>
@@ -27,3 +29,5 @@ class Memo {
 };
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,9 +1,12 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <atomic>
 #include <exception>
 #include <functional>
+#include <logcov/support/stop.hpp>
 #include <logcov/support/types.hpp>
 #include <optional>
 #include <vector>
@@ -55,12 +58,15 @@ class SerialScope : ThreadLimit {
 inline void parallel_for(Index count, const std::function<void(Index)>& task) {
   std::vector<std::exception_ptr> errors(to_size(count));
   std::atomic<Index> failed = count;
+  const StopFlag* const flag = stop_flag;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) if (count > 1)
 #endif
   for (Index i = 0; i < count; ++i) {
     if (i > failed) continue;
     try {
+      const StopScope scope(flag);
+      stop_if_asked();
       task(i);
     } catch (...) {
       at(errors, i) = std::current_exception();
@@ -82,7 +88,7 @@ inline void parallel_for_in_place(Index count, const std::function<void(Index)>&
 }
 
 /// Less work than this many multiply-adds is not worth waking a thread for.
-inline constexpr Index work_to_share = 1 << 21;
+inline constexpr double work_to_share = 1 << 21;
 
 /// Calls task(first, length) for strips of at most `strip` that cover 0, …, count − 1: in parallel,
 /// if that pays at this much `work` for each index.
@@ -90,7 +96,7 @@ template <std::invocable<Index, Index> Task>
 void for_each_strip(Index count, Index strip, Index work, const Task& task) {
   const auto run = [&](Index k) { task(k * strip, std::min(strip, count - k * strip)); };
   const Index strips = (count + strip - 1) / strip;
-  if (count * work >= work_to_share) return parallel_for(strips, run);
+  if (work_of(count, work) >= work_to_share) return parallel_for(strips, run);
   for (Index k = 0; k < strips; ++k) run(k);
 }
 
@@ -106,3 +112,5 @@ std::vector<Result> parallel_map(Index count, const Make& make) {
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <cmath>
 #include <cstdint>
 #include <logcov/support/indices.hpp>
@@ -95,3 +97,5 @@ class RandomStream {
 };
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
@@ -9,6 +11,9 @@
 #include <utility>
 
 static_assert(EIGEN_VERSION_AT_LEAST(3, 4, 0), "logcov needs Eigen 3.4 or later");
+static_assert(!Eigen::MatrixXd::IsRowMajor,
+              "logcov needs Eigen's default storage order: do not define "
+              "EIGEN_DEFAULT_TO_ROW_MAJOR. A matrix declared RowMajor is a fine argument");
 
 namespace logcov {
 
@@ -85,5 +90,21 @@ constexpr decltype(auto) at(Container& container, Index position) {
 
 constexpr std::size_t to_size(Index count) { return static_cast<std::size_t>(count); }
 
+/// `std::ssize`, where the type must be Eigen's index. A user can make that an `int`.
+template <class Container>
+constexpr Index size_of(const Container& container) {
+  return static_cast<Index>(container.size());
+}
+
+/// The most variables. Twice their square is still an `Index`.
+inline constexpr Index largest_side = sizeof(Index) < 8 ? 32'000 : 1 << 26;
+
+/// A count of operations, which can overflow a narrow `Index`.
+constexpr double work_of(Index a, Index b, Index c = 1) {
+  return static_cast<double>(a) * static_cast<double>(b) * static_cast<double>(c);
+}
+
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <logcov/support/indices.hpp>
@@ -55,3 +57,5 @@ inline std::vector<double> as_equally_weighted(std::vector<double> values,
 }
 
 }  // namespace logcov::detail
+
+#include <logcov/support/macros/restore.hpp>

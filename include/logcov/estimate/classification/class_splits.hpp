@@ -14,8 +14,8 @@ template <SupportedScalar Scalar>
 Split class_split(const std::vector<Index>& labels, Index classes, const RowModel<Scalar>& model,
                   const DiscriminantOptions& options, Index k) {
   std::vector<Index> rows =
-      model.serial ? index_range(std::ssize(labels))
-                   : RandomStream(options.seed, to_size(k)).permutation(std::ssize(labels));
+      model.serial ? index_range(size_of(labels))
+                   : RandomStream(options.seed, to_size(k)).permutation(size_of(labels));
   std::erase_if(rows, [&model](Index row) { return model.weight(row) == 0; });
   std::vector<Index> left(to_size(classes));
   for (const Index row : rows) ++at(left, at(labels, row));
@@ -37,7 +37,7 @@ Split class_split(const std::vector<Index>& labels, Index classes, const RowMode
       return is_near && at(left, at(labels, row))-- > 2;
     });
   }
-  if (split.held_out.empty() || std::ssize(split.training) <= classes) {
+  if (split.held_out.empty() || size_of(split.training) <= classes) {
     fail("X has ", rows.size(),
          " rows, too few to tune on: pass more, or an estimator with a fixed threshold");
   }

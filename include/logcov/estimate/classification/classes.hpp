@@ -22,12 +22,12 @@ struct Pooled {
 
 /// The number of classes, which the labels must number from 0 without gaps.
 inline Index count_classes(const std::vector<Index>& labels, Index rows) {
-  if (std::ssize(labels) != rows)
+  if (size_of(labels) != rows)
     fail("labels has ", labels.size(), " entries: give one for each of the ", rows, " rows of X");
   std::vector<Index> distinct = labels;
   std::sort(distinct.begin(), distinct.end());
   distinct.erase(std::unique(distinct.begin(), distinct.end()), distinct.end());
-  const Index classes = std::ssize(distinct);
+  const Index classes = size_of(distinct);
   if (classes < 2) fail("labels holds ", classes, " classes: discriminating needs at least 2");
   if (distinct != index_range(classes)) {
     fail("labels run from ", distinct.front(), " to ", distinct.back(), " over ", classes,
@@ -57,7 +57,7 @@ Pooled<Scalar> pool(const MatrixX<Scalar>& X, const std::vector<Index>& labels,
   using Vector = VectorX<Scalar>;
   Pooled<Scalar> pooled{MatrixX<Scalar>(classes, X.cols()), Vector::Zero(classes),
                         gather(X, rows, index_range(X.cols())), Vector::Zero(X.cols())};
-  const Index n = std::ssize(rows);
+  const Index n = size_of(rows);
   const Scalar inflation = std::sqrt(static_cast<Scalar>(n - 1) / static_cast<Scalar>(n - classes));
   std::vector<Index> members(to_size(classes));  // any one row of each class
   for (const Index row : rows) {
@@ -107,7 +107,7 @@ MatrixX<Scalar> residual_matrix(const Pooled<Scalar>& pooled) {
   for (Index j = 0; j < p; ++j) (pooled.flat_deviations(j) > 0 ? flat : varying).push_back(j);
   if (flat.empty()) return pooled.residuals;
 
-  MatrixX<Scalar> waves(n, std::ssize(flat));
+  MatrixX<Scalar> waves(n, size_of(flat));
   for (Index k = 0; k < waves.cols(); ++k) {
     const Scalar frequency =
         std::numbers::pi_v<Scalar> * static_cast<Scalar>(1 + k % (n - 1)) / static_cast<Scalar>(n);
@@ -116,7 +116,7 @@ MatrixX<Scalar> residual_matrix(const Pooled<Scalar>& pooled) {
   }
   if (n > p) {
     MatrixX<Scalar> all = MatrixX<Scalar>::Ones(n, p + 1);
-    all.middleCols(1, std::ssize(varying)) = gather(pooled.residuals, index_range(n), varying);
+    all.middleCols(1, size_of(varying)) = gather(pooled.residuals, index_range(n), varying);
     all.rightCols(waves.cols()) = waves;
     waves = orthonormal_basis(all, p + 1).rightCols(waves.cols());
   }

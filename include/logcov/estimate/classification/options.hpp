@@ -32,7 +32,7 @@ namespace detail {
 inline void require_valid(const DiscriminantOptions& options, Index classes) {
   const bool positive = std::all_of(options.priors.begin(), options.priors.end(),
                                     [](double prior) { return prior > 0 && std::isfinite(prior); });
-  if (!positive || (!options.priors.empty() && std::ssize(options.priors) != classes)) {
+  if (!positive || (!options.priors.empty() && size_of(options.priors) != classes)) {
     fail("priors must hold one positive number for each of the ", classes, " classes, or be empty");
   }
   if (options.splits < 1) fail("splits is ", options.splits, ": use at least 1");

@@ -39,7 +39,7 @@ class Trainer {
     pooled_ = pool_under(settled_model(estimation), X_, labels, index_range(X_.rows()), classes_,
                          Effort::final);
     priors_ = pooled_.shares;
-    for (Index k = 0; k < std::ssize(options.priors); ++k)
+    for (Index k = 0; k < size_of(options.priors); ++k)
       priors_(k) = static_cast<Scalar>(at(options.priors, k));
     priors_ /= priors_.sum();
   }
@@ -228,7 +228,7 @@ class Trainer {
     }
     if (single.empty()) return {};
     const std::string listed =
-        in_words(std::ssize(single), 8, [&single](Index k) { return concatenate(at(single, k)); });
+        in_words(size_of(single), 8, [&single](Index k) { return concatenate(at(single, k)); });
     return Notice{.kind = NoticeKind::small_class,
                   .cause = "tuning could not test the classes that have a single row: " + listed,
                   .cure = "give each class more rows, or merge it with another",

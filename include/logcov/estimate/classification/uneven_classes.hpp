@@ -53,7 +53,7 @@ template <SupportedScalar Scalar>
 void centre_classes(Pooled<Scalar>& pooled, const std::vector<Index>& labels, Effort effort) {
   const RowModel<Scalar>& model = pooled.model;
   const Index classes = pooled.means.rows();
-  std::vector<Index> used = index_range(std::ssize(labels));
+  std::vector<Index> used = index_range(size_of(labels));
   std::erase_if(used, [&model](Index row) { return model.weight(row) == 0; });
   pooled.shares = VectorX<Scalar>::Zero(classes);
   for (const Index row : used)
@@ -68,7 +68,7 @@ void centre_classes(Pooled<Scalar>& pooled, const std::vector<Index>& labels, Ef
     const Completion<Scalar> done = model.complete(pooled.residuals, model, used, effort);
     MatrixX<Scalar> shifts = MatrixX<Scalar>::Zero(done.cells.rows(), classes);
     VectorX<Scalar> totals = VectorX<Scalar>::Zero(classes);
-    for (Index i = 0; i < std::ssize(used); ++i) {
+    for (Index i = 0; i < size_of(used); ++i) {
       const auto weight = static_cast<Scalar>(at(done.weights, i));
       shifts.col(at(labels, at(used, i))) += weight * done.cells.col(i);
       totals(at(labels, at(used, i))) += weight;
@@ -81,7 +81,7 @@ void centre_classes(Pooled<Scalar>& pooled, const std::vector<Index>& labels, Ef
     }
     for (Index j = 0; j < shifts.rows(); ++j) {
       for (Index k = 0; k < classes; ++k) pooled.means(k, j) += shifts(j, k);
-      for (Index i = 0; i < std::ssize(labels); ++i)
+      for (Index i = 0; i < size_of(labels); ++i)
         pooled.residuals(i, j) -= shifts(j, at(labels, i));
     }
   }

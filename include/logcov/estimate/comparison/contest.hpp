@@ -113,7 +113,7 @@ class Contest {
     const Setting& setting = row.fit.value().record().setting;
     const Folds<Scalar> folds =
         folds_of(data_, options, route_of(estimator, data_, options).wide, shared_folds());
-    return parallel_map(std::ssize(*folds), [&](Index k) {
+    return parallel_map(size_of(*folds), [&](Index k) {
       const Moments<Scalar>& moments = at(*folds, k).training();
       const auto path =
           estimator.path({moments, setting.ridge, keep_above(setting.threshold, options)}, options);
@@ -129,7 +129,7 @@ class Contest {
 
   /// Each entrant's fit to each fold is held with its factors and its logarithm.
   [[nodiscard]] bool has_room_to_stack() const {
-    const Index matrices = 4 * std::ssize(entrants_) * (std::ssize(board_.splits()) + 1);
+    const Index matrices = 4 * size_of(entrants_) * (size_of(board_.splits()) + 1);
     return wide_ ||
            tasks_that_fit<Scalar>(data_.cols(), 0, matrices / 2, options_.memory_limit) > 1;
   }
@@ -145,7 +145,7 @@ class Contest {
     std::vector<Entrant<Scalar>*> members;
     for (Entrant<Scalar>& entrant : entrants_) {
       if (!entrant.folds.empty() &&
-          (is_listed_ || std::ssize(members) < best_members || is_stacked(entrant.row, wide_)))
+          (is_listed_ || size_of(members) < best_members || is_stacked(entrant.row, wide_)))
         members.push_back(&entrant);
     }
     if (members.size() < 2) return {};
@@ -181,7 +181,7 @@ class Contest {
                                      FitRecord{.rows = best.record().rows}, std::move(notices),
                                      best.treatment(), options_.memory_limit);
     board_.score(stack);
-    for (Index k = 0; k < std::ssize(members); ++k) at(members, k)->row.weight = found.weights(k);
+    for (Index k = 0; k < size_of(members); ++k) at(members, k)->row.weight = found.weights(k);
   }
 
   /// Whether the best single method is clearly as good as the stack.

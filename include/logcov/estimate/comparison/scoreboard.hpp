@@ -38,7 +38,7 @@ class Scoreboard {
   void score(Entrant<Scalar>& entrant) const {
     if (!entrant.row.fit.value().is_positive_definite())
       fail<NotPositiveDefinite>("its fit to all rows is not positive definite");
-    const std::vector<FoldScore> folds = parallel_map(std::ssize(splits_), [&](Index k) {
+    const std::vector<FoldScore> folds = parallel_map(size_of(splits_), [&](Index k) {
       const AnyFit<Scalar>& fit = at(entrant.folds, k);
       return HeldOutRows<Scalar>(rows_, at(splits_, k).held_out,
                                  {fit.mean(), fit.scales(), fit.order()},

@@ -26,7 +26,7 @@ VectorX<Scalar> observed_cells(VectorX<Scalar> cells) {
 template <SupportedScalar Scalar>
 VectorX<Scalar> observed_cells(const MatrixX<Scalar>& X, const std::vector<Index>& rows,
                                Index column) {
-  VectorX<Scalar> cells(std::ssize(rows));
+  VectorX<Scalar> cells(size_of(rows));
   for (Index i = 0; i < cells.size(); ++i) cells(i) = X(at(rows, i), column);
   return observed_cells(std::move(cells));
 }

@@ -32,6 +32,9 @@ class Dataset {
         deviations_(values_->cols()),
         sources_(index_range(values_->cols())) {
     if (cols() == 0) fail("X has no columns: pass observations in rows and variables in columns");
+    if (cols() > largest_side)
+      fail("X has ", cols(), " columns, too many for a ", 8 * sizeof(Index),
+           "-bit Eigen::Index: pass at most ", largest_side);
     if (rows_ < 2) fail("X has ", rows_, " rows, too few for a covariance: pass at least 2");
     if (model_->allows_gaps) {
       require_no_infinity(*values_, "X");
@@ -143,7 +146,7 @@ class Dataset {
   /// These columns alone, listed in increasing order.
   [[nodiscard]] Dataset select(const std::vector<Index>& columns) const {
     Dataset part = *this;
-    if (std::ssize(columns) == cols()) return part;
+    if (size_of(columns) == cols()) return part;
     part.values_ = std::make_shared<Matrix>(
         gather(*values_, has_rows() ? index_range(rows_) : columns, columns));
     if (root_)

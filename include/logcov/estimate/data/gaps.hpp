@@ -44,12 +44,12 @@ class Gaps {
         missing.push_back(j);
         at(has_gap, j) = true;
       }
-      at(counts_, i) = std::ssize(missing);
+      at(counts_, i) = size_of(missing);
       if (!missing.empty()) by_pattern[std::move(missing)].push_back(i);
     }
     for (auto& [missing, members] : by_pattern) patterns_.push_back({missing, std::move(members)});
     for (Index j = 0; j < cells.rows(); ++j) {
-      places_.push_back(std::ssize(variables_));
+      places_.push_back(size_of(variables_));
       if (at(has_gap, j)) variables_.push_back(j);
     }
   }
@@ -62,7 +62,7 @@ class Gaps {
 
   /// Their unit vectors. The precision times these is what `fill` needs.
   [[nodiscard]] Matrix selector() const {
-    Matrix units = Matrix::Zero(std::ssize(places_), std::ssize(variables_));
+    Matrix units = Matrix::Zero(size_of(places_), size_of(variables_));
     for (Index k = 0; k < units.cols(); ++k) units(at(variables_, k), k) = 1;
     return units;
   }
@@ -97,7 +97,7 @@ class Gaps {
     Matrix block;
     VectorX<Scalar> pulls;
     for (const auto& [missing, members] : patterns_) {
-      const Index m = std::ssize(missing);
+      const Index m = size_of(missing);
       block.resize(m, m);
       pulls.resize(m);
       for (Index b = 0; b < m; ++b) {

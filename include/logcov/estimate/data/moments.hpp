@@ -169,7 +169,7 @@ class Moments {
   /// A column that is constant in these rows has its variance in all the data, and no covariances.
   void take_rows(const Dataset<Scalar>& data, const std::vector<Index>& rows, bool standardize,
                  bool wide) {
-    rows_ = std::ssize(rows);
+    rows_ = size_of(rows);
     for (Index k = 0; k < dimension(); ++k) {
       const Index j = at(frame_.order, k);
       const ColumnSummary<Scalar> own = summarize<Scalar>(gather(data.values(), rows, {j}));

@@ -39,7 +39,7 @@ inline std::string Names::of_columns(const std::vector<Index>& indices) const {
     const Index j = at(indices, k);
     return columns ? concatenate('\'', at(*columns, j), '\'') : concatenate(j);
   };
-  return (indices.size() == 1 ? "column " : "columns ") + in_words(std::ssize(indices), 8, name);
+  return (indices.size() == 1 ? "column " : "columns ") + in_words(size_of(indices), 8, name);
 }
 
 /// A number to three significant digits.

@@ -58,7 +58,7 @@ Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
             const Prepared<Scalar>& prepared, FoldFits<Scalar>* kept = nullptr) {
   const auto& [moments, options] = prepared.whole;
   if (!has_open_setting(estimator, options)) {
-    const Index free_count = data.cols() - std::ssize(prepared.findings.relations);
+    const Index free_count = data.cols() - size_of(prepared.findings.relations);
     return {.setting = given_setting(estimator, options, data.size(), free_count)};
   }
   if (prepared.free && estimator.extend) return tune_on_free_columns(estimator, data, prepared);

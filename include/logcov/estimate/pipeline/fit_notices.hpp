@@ -19,7 +19,7 @@ std::optional<Notice> far_rows_notice(const Dataset<Scalar>& data,
   constexpr Index least_rows = 10;
   if (!data.has_rows() || data.rows() < least_rows) return {};
   const std::vector<bool> named = outlying_rows(earlier, data.rows());
-  Eigen::VectorXd nearness(std::ssize(far_rows));
+  Eigen::VectorXd nearness(size_of(far_rows));
   for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(far_rows, k).distance;
   Notice notice{NoticeKind::outlier, {}, "check them for errors, and correct or drop them"};
   for (const Index k : increasing_order(nearness)) {
@@ -28,14 +28,13 @@ std::optional<Notice> far_rows_notice(const Dataset<Scalar>& data,
     notice.values.push_back(at(far_rows, k).distance);
   }
   // More than a few are a feature of the distribution, as of discrete answers.
-  if (notice.rows.empty() || std::ssize(notice.rows) > std::max<Index>(3, data.rows() / 25))
-    return {};
+  if (notice.rows.empty() || size_of(notice.rows) > std::max<Index>(3, data.rows() / 25)) return {};
   const auto row_name = [&](Index k) {
     return concatenate(data.names().row(at(notice.rows, k)), " (Mahalanobis distance ",
                        briefly(at(notice.values, k)), ")");
   };
   notice.cause = "rows that break the pattern of the others distort the fit: " +
-                 in_words(std::ssize(notice.rows), 4, row_name);
+                 in_words(size_of(notice.rows), 4, row_name);
   return notice;
 }
 

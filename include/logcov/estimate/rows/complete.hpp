@@ -14,7 +14,7 @@ ColumnSummary<Scalar> standardize_weighted(Scalar* cells, const std::vector<doub
   std::vector<Index> seen;
   Index heaviest = -1;
   double total = 0;
-  for (Index i = 0; i < std::ssize(weights); ++i) {
+  for (Index i = 0; i < size_of(weights); ++i) {
     if (std::isnan(cells[i])) continue;
     if (at(weights, i) == 0) {
       cells[i] = 0;

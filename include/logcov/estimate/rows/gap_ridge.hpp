@@ -13,13 +13,13 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 double tuned_gap_ridge(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 6;
-  if (std::ssize(data.used_rows()) < least_rows) return 1;
+  if (size_of(data.used_rows()) < least_rows) return 1;
   const std::vector<Split> splits = make_splits(data, {});
   const auto loss_at = [&](double ridge) {
     RowModel<Scalar> model = data.model();
     model.gap_ridge = ridge;
     const Dataset<Scalar> ridged = data.with_model(std::move(model));
-    const std::vector<FoldScore> scores = parallel_map(std::ssize(splits), [&](Index k) {
+    const std::vector<FoldScore> scores = parallel_map(size_of(splits), [&](Index k) {
       try {
         const Moments<Scalar> training(ridged, {}, false, at(splits, k).training);
         return HeldOutRows<Scalar>(ridged, at(splits, k).held_out, training.frame(),
@@ -41,7 +41,7 @@ double tuned_gap_ridge(const Dataset<Scalar>& data) {
     if (!at(losses, k)) at(losses, k) = loss_at(at(ridges, k));
     return at(losses, k).value_or(0);
   };
-  const Index last = std::ssize(ridges) - 1;
+  const Index last = size_of(ridges) - 1;
   Index place = static_cast<double>(data.cols()) > data.size() / 10 ? 3 : 5;
   while (place < last && loss(place + 1) < loss(place) - slight) ++place;
   while (place > 0 && (std::isinf(loss(place)) || loss(place - 1) < loss(place) - slight)) --place;

@@ -21,7 +21,7 @@ std::optional<VectorX<Scalar>> group_indicator(VectorX<Scalar> cells,
     if (std::isnan(cells(i))) continue;
     const Index group = std::find(values.begin(), values.end(), cells(i)) - values.begin();
     if (group == 2) return {};
-    if (group == std::ssize(values)) {
+    if (group == size_of(values)) {
       values.push_back(cells(i));
       counts.push_back(0);
     }
@@ -44,7 +44,7 @@ MatrixX<Scalar> without_group_shifts(MatrixX<Scalar> cells,
                                      const std::vector<double>& weights) {
   using Matrix = MatrixX<Scalar>;
   constexpr int most_steps = 100;
-  Matrix design = Matrix::Ones(cells.rows(), std::ssize(indicators) + 1);
+  Matrix design = Matrix::Ones(cells.rows(), size_of(indicators) + 1);
   for (Index k = 1; k < design.cols(); ++k) design.col(k) = at(indicators, k - 1);
   for (int step = 0; step < most_steps; ++step) {
     Matrix weighted = design;

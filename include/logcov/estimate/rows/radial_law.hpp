@@ -77,14 +77,14 @@ inline RadialLaw best_radial_law(const std::vector<Radius>& radii) {
 inline double first_beyond_gap(const std::vector<double>& sizes, const std::vector<double>& weights,
                                double index) {
   const std::vector<Index> order =
-      increasing_order<double>(Eigen::Map<const Eigen::VectorXd>(sizes.data(), std::ssize(sizes)));
+      increasing_order<double>(Eigen::Map<const Eigen::VectorXd>(sizes.data(), size_of(sizes)));
   double left = 0.2 * sum_of(weights);
   double first = infinity<double>;
-  for (Index m = 1; m < std::ssize(order); ++m) {
-    const Index row = at(order, std::ssize(order) - m);
+  for (Index m = 1; m < size_of(order); ++m) {
+    const Index row = at(order, size_of(order) - m);
     left -= at(weights, row);
     if (left < 0 || at(sizes, row) < 9) break;
-    const double ratio = at(sizes, row) / at(sizes, at(order, std::ssize(order) - m - 1));
+    const double ratio = at(sizes, row) / at(sizes, at(order, size_of(order) - m - 1));
     if (ratio >= 2 && index * static_cast<double>(m) * std::log(ratio) > std::log(1000.0))
       first = at(sizes, row);
   }

@@ -30,13 +30,13 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
     notice.rows.push_back(row);
     notice.values.push_back(at(shares, row));
   }
-  const Index count = std::ssize(notice.rows);
+  const Index count = size_of(notice.rows);
   if (count == 0) return {};
   notice.cause = concatenate(
       count,
       count == 1 ? " row lies so far from the others that it has"
                  : " rows lie so far from the others that they have",
-      count == std::ssize(outliers) ? " no weight: " : " next to no weight: ",
+      count == size_of(outliers) ? " no weight: " : " next to no weight: ",
       in_words(count, 4, [&](Index k) { return data.names().row(at(notice.rows, k)); }));
   for (Index j = 0; j < data.cols() && !outliers.empty(); ++j) {
     const bool was_flat =
@@ -49,8 +49,8 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
     notice.cause += "; only they vary in " + data.names().of_columns(notice.columns) +
                     ", where the fit has the variance of all rows and no correlations";
   Index newest = 0;
-  while (newest < std::ssize(outliers) &&
-         at(outliers, std::ssize(outliers) - 1 - newest) == data.rows() - 1 - newest)
+  while (newest < size_of(outliers) &&
+         at(outliers, size_of(outliers) - 1 - newest) == data.rows() - 1 - newest)
     ++newest;
   if (newest >= 3)
     notice.cause += concatenate("; the last ", newest,
@@ -65,7 +65,7 @@ std::optional<Notice> muted_columns_notice(const Dataset<Scalar>& data) {
   const std::vector<Index> muted =
       TailView<Scalar>(data.values(), data.model(), data.used_rows()).muted();
   const bool is_mixed = data.model().has_heavy_tails() && !muted.empty();
-  if (2 * std::ssize(muted) <= data.cols() && !is_mixed) return {};
+  if (2 * size_of(muted) <= data.cols() && !is_mixed) return {};
   return Notice{.kind = NoticeKind::unsuited_columns,
                 .cause = "Student's t does not suit " + data.names().of_columns(muted) +
                          ", where many values are equal, so they have no say in the rows' weights" +
@@ -88,7 +88,7 @@ std::optional<Notice> biased_ranks_notice(const Dataset<Scalar>& data) {
   for (Index j = 0; j < data.cols(); ++j) {
     const VectorX<Scalar> cells = observed_cells(data.values(), used, j);
     const double chance = 3 / std::sqrt(static_cast<double>(std::max<Index>(cells.size(), 1)));
-    if (cells.size() < std::ssize(used) &&
+    if (cells.size() < size_of(used) &&
         static_cast<double>(std::abs(means(j) - summarize(cells).mean)) > std::max(0.2, chance))
       notice.columns.push_back(j);
   }
@@ -103,7 +103,7 @@ template <SupportedScalar Scalar>
 std::optional<Notice> drift_notice(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 10;
   const std::vector<Index> used = data.used_rows();
-  if (std::ssize(used) < least_rows) return {};
+  if (size_of(used) < least_rows) return {};
   Notice notice{NoticeKind::drifting_level, {}, "take differences or returns, or remove the trend"};
   for (Index j = 0; j < data.cols(); ++j) {
     const double value = autocorrelation(clipped_series(data, used, j), 1);

@@ -99,7 +99,7 @@ std::optional<Notice> seldom_observed_notice(const Dataset<Scalar>& data) {
                                    : " have only " + count + " rows' worth in common");
   };
   notice.cause = "the gaps leave the data little to say of some entries: " +
-                 in_words(std::ssize(entries), 4, describe);
+                 in_words(size_of(entries), 4, describe);
   return notice;
 }
 

@@ -23,7 +23,7 @@ void require_variation(const Dataset<Scalar>& data) {
     const VectorX<Scalar> cells = observed_cells(data.values(), used, j);
     if (summarize(cells).deviation == 0) (cells.size() == 0 ? empty : constant).push_back(j);
   }
-  const char* const where = std::ssize(used) < data.rows() ? " in the rows that have weight" : "";
+  const char* const where = size_of(used) < data.rows() ? " in the rows that have weight" : "";
   if (!empty.empty())
     fail("an empty column has no variance", where, ": drop ", data.names().of_columns(empty));
   if (!constant.empty())

@@ -110,7 +110,7 @@ class TailSearch {
   [[nodiscard]] std::vector<Radius> radii_of(const ScatterFit<Scalar>& fit) const {
     const double dimensions = fit.dimensions();
     std::vector<Radius> radii;
-    for (Index k = 0; k < std::ssize(weights_); ++k) {
+    for (Index k = 0; k < size_of(weights_); ++k) {
       const double share = at(fit.shares(), k);
       const double distance = at(fit.distances(), k);
       const double rest = std::max((1 - share) * (1 - share - share * distance), 1e-6);

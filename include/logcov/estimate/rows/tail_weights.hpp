@@ -22,7 +22,7 @@ class TailView {
 
   TailView(const Matrix& X, const RowModel<Scalar>& model, const std::vector<Index>& rows) {
     const std::vector<double> weights = model.weights_of(rows);
-    Matrix all(std::ssize(rows), X.cols());
+    Matrix all(size_of(rows), X.cols());
     std::vector<Index> judges;
     for (Index j = 0; j < X.cols(); ++j) {
       all.col(j) = gather(X, rows, {j});
@@ -164,7 +164,7 @@ TailFactors tail_factors(const MatrixX<Scalar>& X, const RowModel<Scalar>& model
   if (view.places().size() < 3) return found;
   ScatterFit<Scalar> fit = view.start();
   found.converged = fit.run(view.weights(), model.tails.degrees(), effort);
-  for (Index k = 0; k < std::ssize(view.places()); ++k)
+  for (Index k = 0; k < size_of(view.places()); ++k)
     at(found.factors, at(view.places(), k)) = view.is_clipped(k) ? 0 : at(fit.factors(), k);
   return found;
 }

@@ -51,7 +51,7 @@ Findings<Scalar> find_relations(const Dataset<Scalar>& data, const Moments<Scala
   // the ridge that such data need cannot be steered by them.
   Index distinct_rows = data.rows();
   for (const Notice& notice : of_rows)
-    distinct_rows -= notice.kind == NoticeKind::repeated_rows ? std::ssize(notice.rows) : 0;
+    distinct_rows -= notice.kind == NoticeKind::repeated_rows ? size_of(notice.rows) : 0;
   const bool tall = distinct_rows > data.cols();
   const std::vector<Relation<Scalar>> named =
       established(tall ? RelationFinder<Scalar>(data, moments).relations()

@@ -96,7 +96,7 @@ std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
        parallel_map(data.cols(), [&](Index j) { return outlying_cells_of(data, used, shares, j); }))
     cells.insert(cells.end(), own.begin(), own.end());
   if (cells.empty()) return {};
-  Eigen::VectorXd nearness(std::ssize(cells));
+  Eigen::VectorXd nearness(size_of(cells));
   for (Index k = 0; k < nearness.size(); ++k) nearness(k) = -at(cells, k).deviations;
 
   Notice notice{NoticeKind::outlier,
@@ -114,8 +114,8 @@ std::optional<Notice> outlying_cells_notice(const Dataset<Scalar>& data) {
                        briefly(at(notice.values, k)), " standard deviations out)");
   };
   notice.cause = "outliers inflate their columns' variances and distort their correlations: " +
-                 in_words(std::ssize(cells), 4, cell_name);
-  if (20 * std::ssize(cells) > data.rows())
+                 in_words(size_of(cells), 4, cell_name);
+  if (20 * size_of(cells) > data.rows())
     notice.cause += "; so many can weaken the other columns' correlations too";
   return notice;
 }

@@ -44,7 +44,7 @@ bool holds_without_outliers(const Dataset<Scalar>& data, const Relation<Scalar>&
                             const std::vector<bool>& outlying) {
   std::vector<Index> ordinary = index_range(data.rows());
   std::erase_if(ordinary, [&outlying](Index row) { return at(outlying, row); });
-  if (2 * std::ssize(ordinary) <= data.rows() || std::ssize(ordinary) == data.rows()) return true;
+  if (2 * size_of(ordinary) <= data.rows() || size_of(ordinary) == data.rows()) return true;
 
   const auto standardized = [&data](Index j) -> VectorX<Scalar> {
     return data.values().col(j) / data.deviations()(j);

@@ -122,17 +122,17 @@ class RelationFinder {
     for (const Index k : order) {
       Vector residual = Vector::Unit(p, k);
       Scalar variance = 1;
-      for (Index f = 0; f < std::ssize(done.free); ++f) {
+      for (Index f = 0; f < size_of(done.free); ++f) {
         const Scalar loading = done.contrasts.col(f).dot(R_.col(k));
         residual -= loading * done.contrasts.col(f);
         variance -= loading * loading;
       }
       residual /= std::sqrt(std::max(variance, epsilon<Scalar>));
-      if (is_constant(residual, std::ssize(done.free))) {
+      if (is_constant(residual, size_of(done.free))) {
         done.explained.push_back(k);
         done.constant.push_back(residual);
       } else {
-        done.contrasts.col(std::ssize(done.free)) = residual;
+        done.contrasts.col(size_of(done.free)) = residual;
         done.free.push_back(k);
       }
     }
@@ -144,7 +144,7 @@ class RelationFinder {
   /// row's leverage: 1/m − 1/n for one of m copies, and 1 − 1/m in a class of m.
   [[nodiscard]] bool rows_are_used_up(const Sweep& found) const {
     const Index n = data_.rows();
-    if (!data_.has_rows() || 4 * std::ssize(found.free) < n) return false;
+    if (!data_.has_rows() || 4 * size_of(found.free) < n) return false;
     Matrix z = frame_.observations(data_.values(), index_range(n));
     for (Index k = 0; k < z.rows(); ++k) z.row(k).stableNormalize();
     const Vector leverages = transposed_product(found.contrasts, z).colwise().squaredNorm();
@@ -180,7 +180,7 @@ class RelationFinder {
   [[nodiscard]] Relation<Scalar> relation_of(Index k, const Vector& residual,
                                              const Sweep& found) const {
     const Scalar clearly =
-        5 / std::sqrt(static_cast<Scalar>(data_.rows() - 1 - std::ssize(found.free)));
+        5 / std::sqrt(static_cast<Scalar>(data_.rows() - 1 - size_of(found.free)));
     const Scalar least_weight = 8 * std::sqrt(epsilon<Scalar>) * residual(k);
     std::vector<Index> weighty;
     std::vector<Index> clear;

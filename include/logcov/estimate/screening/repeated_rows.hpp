@@ -35,7 +35,7 @@ RowGroups repeated_rows(const Dataset<Scalar>& data) {
   constexpr Index least_groups = 6;
   const MatrixX<Scalar>& X = data.values();
   const std::vector<Index> rows = data.used_rows();
-  RowGroups apart{std::ssize(rows), rows, index_range(std::ssize(rows))};
+  RowGroups apart{size_of(rows), rows, index_range(size_of(rows))};
   if (X.cols() < least_columns) return apart;
 
   std::vector<Index> distinct;
@@ -46,9 +46,9 @@ RowGroups repeated_rows(const Dataset<Scalar>& data) {
     });
     of_row.push_back(own - distinct.begin());
     if (own == distinct.end()) distinct.push_back(row);
-    if (std::ssize(distinct) > 3 * X.cols()) return apart;
+    if (size_of(distinct) > 3 * X.cols()) return apart;
   }
-  const Index count = std::ssize(distinct);
+  const Index count = size_of(distinct);
   if (count < least_groups || count == apart.count) return apart;
 
   const Index far = std::max<Index>(X.cols() / 3, 6);
@@ -65,7 +65,7 @@ template <SupportedScalar Scalar>
 std::optional<Notice> repeated_rows_notice(const Dataset<Scalar>& data) {
   if (!data.has_rows()) return {};
   const RowGroups groups = repeated_rows(data);
-  if (groups.count == std::ssize(groups.rows)) return {};
+  if (groups.count == size_of(groups.rows)) return {};
   Notice notice{
       NoticeKind::repeated_rows, {}, "drop the copies, unless they are separate observations"};
   std::vector<bool> seen(to_size(groups.count));
@@ -76,7 +76,7 @@ std::optional<Notice> repeated_rows_notice(const Dataset<Scalar>& data) {
   const auto row_name = [&](Index k) { return data.names().row(at(notice.rows, k)); };
   notice.cause = concatenate("only ", groups.count, " of the ", groups.rows.size(),
                              " rows are distinct, and these repeat earlier ones: ",
-                             in_words(std::ssize(notice.rows), 4, row_name));
+                             in_words(size_of(notice.rows), 4, row_name));
   return notice;
 }
 

@@ -16,7 +16,7 @@ Eigen::VectorXd clipped_series(const Dataset<Scalar>& data, const std::vector<In
                                Index column) {
   constexpr int most_passes = 4;
   constexpr double farthest = 4.5;
-  Eigen::VectorXd series(std::ssize(used));
+  Eigen::VectorXd series(size_of(used));
   for (Index i = 0; i < series.size(); ++i)
     series(i) = static_cast<double>(data.values()(at(used, i), column) / data.deviations()(column));
   bool has_outliers = true;
@@ -58,7 +58,7 @@ struct Memory {
 template <SupportedScalar Scalar>
 Memory memory_of(const Dataset<Scalar>& data) {
   const std::vector<Index> used = data.used_rows();
-  const Index longest = std::max<Index>(std::ssize(used) / 10, 1);
+  const Index longest = std::max<Index>(size_of(used) / 10, 1);
   std::vector<Index> lags;
   for (Index lag = 1; lag <= longest; lag += 1 + lag / 4) lags.push_back(lag);
   std::vector<double> means(lags.size());
@@ -78,7 +78,7 @@ Memory memory_of(const Dataset<Scalar>& data) {
     memory.redundancy += 2 * static_cast<double>(memory.gap - lags[k] + 1) * means[k] * means[k];
   }
   // The lags count rows that are used, and the gap all rows.
-  memory.gap = memory.gap * (used.back() - used.front() + 1) / std::ssize(used);
+  memory.gap = memory.gap * (used.back() - used.front() + 1) / size_of(used);
   return memory;
 }
 
@@ -117,8 +117,8 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
   constexpr Index least_rows = 20;
   if (!data.has_rows() || data.model().serial) return {};
   const std::vector<Index> used = data.used_rows();
-  if (std::ssize(used) < least_rows) return {};
-  const Detrender without_trend(std::ssize(used));
+  if (size_of(used) < least_rows) return {};
+  const Detrender without_trend(size_of(used));
   const std::vector<std::pair<double, double>> found = parallel_map(data.cols(), [&](Index j) {
     const Eigen::VectorXd series = clipped_series(data, used, j);
     Eigen::VectorXd rest = without_trend(series);
@@ -150,7 +150,7 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
     notice.values.push_back(value);
     sum += std::abs(value);
   }
-  const Index count = std::ssize(notice.columns);
+  const Index count = size_of(notice.columns);
   if (count < 2 || (strong < 2 && 2 * count < data.cols())) return {};
   notice.cause = concatenate("each row depends on the one before it (an autocorrelation of about ",
                              briefly(std::round(100 * sum / static_cast<double>(count)) / 100),

@@ -13,7 +13,7 @@ namespace logcov::detail {
 /// The options for these `columns` alone, of p: their order and blocks, numbered anew.
 inline EstimateOptions options_for_columns(EstimateOptions options, Index p,
                                            const std::vector<Index>& columns) {
-  if (std::ssize(columns) == p) return options;
+  if (size_of(columns) == p) return options;
   const std::vector<Index> order = options.order.empty() ? index_range(p) : options.order;
   const bool has_blocks = !options.blocks.empty();
   const std::vector<Index> blocks = has_blocks ? options.blocks : std::vector<Index>{p};
@@ -58,11 +58,11 @@ class Extension {
             const std::vector<Relation<Scalar>>& relations)
       : chance_(std::sqrt(2 / static_cast<Scalar>(whole.size()))),
         deviations_(whole.variances().cwiseSqrt()),
-        factors_(std::ssize(part.order)) {
+        factors_(size_of(part.order)) {
     const std::vector<Index> places = inverse_permutation(whole.frame().order);
     const std::vector<Index> free = free_columns(whole.dimension(), relations);
     for (const Index own : part.order) {
-      factors_(std::ssize(places_)) = part.scales(own) / whole.frame().scales(at(free, own));
+      factors_(size_of(places_)) = part.scales(own) / whole.frame().scales(at(free, own));
       places_.push_back(at(places, at(free, own)));
     }
     for (const Relation<Scalar>& relation : relations) {

@@ -16,7 +16,7 @@ class BasisLikelihood {
   BasisLikelihood(const ScaleRoutines<Scalar>& scale, const Moments<Scalar>& moments,
                   const std::vector<Matrix>& matrices, const EstimateOptions& options)
       : likelihood_(scale, moments, {}, options),
-        count_(std::ssize(matrices)),
+        count_(size_of(matrices)),
         directions_(directions_of(likelihood_.pilot(), matrices)) {
     Matrix overlaps(directions_.size(), directions_.size());
     for (Index k = 0; k < overlaps.cols(); ++k)
@@ -45,7 +45,7 @@ class BasisLikelihood {
 
     // A step takes O(p³), so larger problems get fewer starts.
     const Index p = likelihood_.dimension();
-    const Index starts = std::clamp<Index>(100'000 / (p * p * p), 4, 48);
+    const Index starts = std::clamp<Index>(100'000 / p / p / p, 4, 48);
     const double near = best.loss;
     for (const Summit<Scalar>& summit : parallel_map(starts, [&](Index k) {
            return climb(random_start(RandomStream(seed, to_size(k))));

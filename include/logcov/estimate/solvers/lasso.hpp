@@ -3,6 +3,7 @@
 #include <cmath>
 #include <logcov/linalg/triangular/cholesky.hpp>
 #include <logcov/support/indices.hpp>
+#include <logcov/support/stop.hpp>
 #include <vector>
 
 namespace logcov::detail {
@@ -24,6 +25,7 @@ class Lasso {
                Scalar tolerance) {
     constexpr int max_rounds = 50;
     for (int round = 0;; ++round) {
+      stop_if_asked();
       Vector fitted = Vector::Zero(s.size());
       for (Index k = 0; k < s.size(); ++k) {
         if (beta(k) != 0) fitted += beta(k) * W.col(k);
@@ -39,7 +41,7 @@ class Lasso {
       }
       if (worst <= tolerance || round == max_rounds) return fitted;
       gram_ = gather(W, active_, active_);
-      slope_ = beta_ = penalty_ = Vector(std::ssize(active_));
+      slope_ = beta_ = penalty_ = Vector(size_of(active_));
       for (Index a = 0; a < beta_.size(); ++a) {
         const Index k = at(active_, a);
         slope_(a) = s(k) - fitted(k);
@@ -83,7 +85,7 @@ class Lasso {
     if (free.empty()) return;
     const auto [factor, failed] = try_cholesky(gather(gram_, free, free));
     if (failed >= 0) return;
-    const Index count = std::ssize(free);
+    const Index count = size_of(free);
     Vector step(count);
     for (Index f = 0; f < count; ++f)
       step(f) = slope_(at(free, f)) - std::copysign(penalty_(at(free, f)), beta_(at(free, f)));

@@ -4,6 +4,7 @@
 #include <deque>
 #include <functional>
 #include <logcov/estimate/pipeline/estimator.hpp>
+#include <logcov/support/stop.hpp>
 
 namespace logcov::detail {
 
@@ -32,6 +33,7 @@ class QuasiNewton {
     const auto tolerance = std::max(static_cast<Scalar>(limits.tolerance), 64 * epsilon<Scalar>);
     Convergence outcome{false, 0};
     for (;; ++outcome.iterations) {
+      stop_if_asked();
       const Vector slope = least_subgradient(point);
       outcome.converged = slope.cwiseAbs().maxCoeff() <= tolerance;
       if (outcome.converged || outcome.iterations == limits.max_iterations) break;

@@ -25,7 +25,7 @@ class Subspace {
     }
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(directions_); }
+  [[nodiscard]] Index size() const { return size_of(directions_); }
 
   /// The sum of the directions, times these coefficients.
   [[nodiscard]] Vector expand(const Vector& coefficients) const {

@@ -55,7 +55,7 @@ class SummitSearch {
   [[nodiscard]] Summit<Scalar> improved(Summit<Scalar> best) const {
     constexpr Index round_size = 24;
     const Index p = likelihood_.dimension();
-    const Index most_rounds = std::clamp<Index>(100'000 / (p * p * p), 2, 100);
+    const Index most_rounds = std::clamp<Index>(100'000 / p / p / p, 2, 100);
     const Index patience = likelihood_.rotates() ? 2 * likelihood_.edge_count() : 1;
     for (Index round = 0, fruitless = 0; round < most_rounds && fruitless < patience; ++round) {
       const auto climb_at_random = [&](Index k) {

@@ -77,8 +77,8 @@ class SupportLikelihood {
 
   [[nodiscard]] Index dimension() const { return S_.rows(); }
   [[nodiscard]] const std::vector<Index>& free() const { return free_; }
-  [[nodiscard]] Index edge_count() const { return std::ssize(free_) - dimension(); }
-  [[nodiscard]] Index degrees_of_freedom() const { return mask_.size() - std::ssize(free_); }
+  [[nodiscard]] Index edge_count() const { return size_of(free_) - dimension(); }
+  [[nodiscard]] Index degrees_of_freedom() const { return mask_.size() - size_of(free_); }
   [[nodiscard]] bool rotates() const { return full_.outer().structure() == Structure::skew; }
 
   /// The sample covariance, or a ridged one if that is singular.
@@ -124,7 +124,7 @@ class SupportLikelihood {
   [[nodiscard]] Summit<Scalar> climb(Vector theta) const {
     Limits limits = limits_;
     if (can_refine())
-      limits.max_iterations = std::min(limits.max_iterations, 50 + 4 * std::ssize(free_));
+      limits.max_iterations = std::min(limits.max_iterations, 50 + 4 * size_of(free_));
     try {
       const Factorization<Scalar> start = refit_diagonal(model(theta), pilot_, Effort::final);
       PenalizedProblem<Scalar> problem = likelihood_problem(start, S_);

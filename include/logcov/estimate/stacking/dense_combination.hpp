@@ -79,7 +79,7 @@ class DenseCombination final : public Combination<Scalar> {
     residuals.diagonal().array() -= static_cast<Scalar>(total);
 
     const std::vector<Matrix> changes = whitened_changes(spectrum);
-    const Index count = std::ssize(changes);
+    const Index count = size_of(changes);
     Eigen::VectorXd gradient(count);
     Eigen::VectorXd traces(count);
     Eigen::MatrixXd products(count, count);
@@ -124,7 +124,7 @@ class DenseCombination final : public Combination<Scalar> {
   [[nodiscard]] Spectrum<Scalar> spectrum_at(const Eigen::VectorXd& weights) const {
     const Index p = logarithms_.front().rows();
     Matrix sum = static_cast<Scalar>(weights(weights.size() - 1)) * Matrix::Identity(p, p);
-    for (Index k = 0; k < std::ssize(logarithms_); ++k)
+    for (Index k = 0; k < size_of(logarithms_); ++k)
       sum += static_cast<Scalar>(weights(k)) * at(logarithms_, k);
     return symmetric_eigen(sum);
   }

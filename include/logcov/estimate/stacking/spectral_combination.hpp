@@ -19,12 +19,12 @@ class SpectralCombination final : public Combination<Scalar> {
   SpectralCombination(const std::vector<AnyFit<Scalar>>& members, const Frame<Scalar>& frame)
       : vectors_(model_of(members.front()).vectors()),
         pooling_(pooling_direction(frame)),
-        place_of_c_(std::ssize(members)) {
+        place_of_c_(size_of(members)) {
     const Index rank = vectors_.cols();
     measure_pooling();
-    logarithms_ = Eigen::MatrixXd::Zero(rank + 1, std::ssize(members) + 2);
+    logarithms_ = Eigen::MatrixXd::Zero(rank + 1, size_of(members) + 2);
     logarithms_.rightCols(1).setOnes();
-    for (Index k = 0; k < std::ssize(members); ++k) {
+    for (Index k = 0; k < size_of(members); ++k) {
       const SpectralCovariance<Scalar>& model = model_of(at(members, k));
       if (model.values().size() != rank)
         fail<NumericalError>("the stack's members differ in rank: drop repeated rows");

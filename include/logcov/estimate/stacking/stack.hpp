@@ -19,13 +19,13 @@ class StackSamples {
   /// `rows` are what the `splits` divide: the `data`, unless those are a covariance.
   StackSamples(const Dataset<Scalar>& data, const Dataset<Scalar>& rows,
                const std::vector<Split>& splits, const std::vector<Index>& order, bool wide)
-      : moments_(parallel_map(std::ssize(splits) + 1, [&](Index k) {
-          return k < std::ssize(splits)
+      : moments_(parallel_map(size_of(splits) + 1, [&](Index k) {
+          return k < size_of(splits)
                      ? Moments<Scalar>(rows, {.order = order}, wide, at(splits, k).training)
                      : Moments<Scalar>(data, {.order = order}, wide);
         })) {
     const double unit = rows.size() / sum_of(rows.model().weights_of(rows.used_rows()));
-    for (Index k = 0; k < std::ssize(splits); ++k) {
+    for (Index k = 0; k < size_of(splits); ++k) {
       Judges<Scalar>& judges = judges_.emplace_back(Judges<Scalar>{
           at(moments_, k).frame().observations(rows.values(), at(splits, k).held_out),
           rows.model().weights_of(at(splits, k).held_out), rows.model().tails.degrees()});
@@ -44,7 +44,7 @@ class StackSamples {
     for (VarianceBounds<Scalar>& bounds : bounds_) bounds.least *= share;
   }
 
-  [[nodiscard]] Index folds() const { return std::ssize(judges_); }
+  [[nodiscard]] Index folds() const { return size_of(judges_); }
   [[nodiscard]] const Moments<Scalar>& moments(Index k) const { return at(moments_, k); }
   [[nodiscard]] const VarianceBounds<Scalar>& bounds(Index k) const { return at(bounds_, k); }
   [[nodiscard]] const Judges<Scalar>& judges(Index k) const { return at(judges_, k); }
@@ -122,7 +122,7 @@ Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
     return at(combinations, fold)->loss(weights, samples.judges(fold));
   };
   WeightSearch<double> search(loss, samples.folds(),
-                              Eigen::VectorXd::Unit(std::ssize(members.front()) + 2, 0),
+                              Eigen::VectorXd::Unit(size_of(members.front()) + 2, 0),
                               1e-4 * whole.size() * static_cast<double>(whole.dimension()));
   const Eigen::VectorXd weights = search.run();
   return {weights, parallel_map(samples.folds() + 1, [&](Index k) {

@@ -107,7 +107,7 @@ class WeightSearch {
 
  private:
   [[nodiscard]] std::vector<LocalLoss<Real>> losses_at(const VectorX<Real>& weights) const {
-    return parallel_map(std::ssize(folds_), [&](Index k) { return loss_(at(folds_, k), weights); });
+    return parallel_map(size_of(folds_), [&](Index k) { return loss_(at(folds_, k), weights); });
   }
 
   static LocalLoss<Real> total(const std::vector<LocalLoss<Real>>& losses,

@@ -12,7 +12,7 @@ Range threshold_range(std::vector<Scalar> sizes, Scalar floor) {
   Range range{.floor = static_cast<double>(floor)};
   if (sizes.empty()) return range;
   range.top = static_cast<double>(*std::max_element(sizes.begin(), sizes.end()));
-  const Index half = std::ssize(sizes) / 2;
+  const Index half = size_of(sizes) / 2;
   range.typical = static_cast<double>(budget_threshold(std::move(sizes), half));
   return range;
 }

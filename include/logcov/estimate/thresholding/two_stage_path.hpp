@@ -47,7 +47,7 @@ MatrixX<Scalar> regress_on_parents(const MatrixX<Scalar>& S,
       factored = own;
       whitener = lower_inverse(factor);
     }
-    const auto part = whitener.topLeftCorner(std::ssize(own), std::ssize(own));
+    const auto part = whitener.topLeftCorner(size_of(own), size_of(own));
     const VectorX<Scalar> coefficients = part.transpose() * (part * gather(S, own, {i}).col(0));
     for (Index k = 0; k < coefficients.size(); ++k) B(i, at(own, k)) = coefficients(k);
   }
@@ -124,7 +124,7 @@ class TwoStagePath final : public Path<Scalar> {
                                                   std::optional<Index> max_path_length) const {
     const Moments<Scalar>& moments = pilot.moments;
     for (Index i = 0; i < moments.dimension() && pilot.ridge == 0; ++i) {
-      if (std::ssize(detail::at(parents, i)) + 2 <= moments.rows()) continue;
+      if (size_of(detail::at(parents, i)) + 2 <= moments.rows()) continue;
       fail<NotPositiveDefinite>(
           "too few rows: variable ", moments.source(i), " has ", detail::at(parents, i).size(),
           " parents and there are ", moments.rows(),

@@ -36,8 +36,8 @@ class CrossValidation {
     const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
     Paths made(to_size(used_));
     const auto make = [&](Index k) { at(made, k) = path_of(at(folds(), k).training(), ridge); };
-    if (!in_turn) parallel_for(std::ssize(made), make);
-    for (Index k = 0; in_turn && k < std::ssize(made); ++k) make(k);
+    if (!in_turn) parallel_for(size_of(made), make);
+    for (Index k = 0; in_turn && k < size_of(made); ++k) make(k);
     return made;
   }
 
@@ -48,9 +48,9 @@ class CrossValidation {
     const Index count = used_;
     std::vector<std::vector<FoldScore>> all(settings.size(),
                                             std::vector<FoldScore>(to_size(count)));
-    parallel_for(count * std::ssize(settings), [&](Index task) {
+    parallel_for(count * size_of(settings), [&](Index task) {
       const Index fold = task % count;
-      const Index setting = std::ssize(settings) - 1 - task / count;  // the slowest first
+      const Index setting = size_of(settings) - 1 - task / count;  // the slowest first
       Path<Scalar>& path = *at(paths, fold);
       at(at(all, setting), fold) =
           try_score(at(folds(), fold), path, settle(path, at(settings, setting)));
@@ -61,8 +61,8 @@ class CrossValidation {
   /// Each fold's fit at a setting, or none if one fails or is not used.
   [[nodiscard]] std::vector<AnyFit<Scalar>> fits(const Paths& paths, const Setting& setting,
                                                  const Settle& settle) const try {
-    if (used_ < std::ssize(folds())) return {};
-    return parallel_map(std::ssize(folds()), [&](Index k) {
+    if (used_ < size_of(folds())) return {};
+    return parallel_map(size_of(folds()), [&](Index k) {
       Path<Scalar>& path = *at(paths, k);
       const Frame<Scalar>& frame = at(folds(), k).training().frame();
       return AnyFit<Scalar>(path.at(settle(path, setting), Effort::ranking).model, frame.mean,
@@ -78,7 +78,7 @@ class CrossValidation {
   [[nodiscard]] Index folds_to_use(const Dataset<Scalar>& data) const {
     constexpr Index enough_rows = 20;
     constexpr Index enough_cells = 200'000;
-    const Index all = std::ssize(folds());
+    const Index all = size_of(folds());
     if (!wide_ || estimator_.axis != &Setting::threshold || !data.is_plain() ||
         data.model().serial || options_.tuning != TuningRule::likelihood ||
         options_.folds != EstimateOptions().folds)
@@ -94,7 +94,7 @@ class CrossValidation {
     const VectorX<Scalar> weights = moments.variances().cwiseSqrt().cwiseInverse();
     const std::vector<double> squares =
         squared_lengths<Scalar>(weights.asDiagonal() * moments.root().columns);
-    return std::ranges::max(squares) > 10 * budget_threshold(squares, std::ssize(squares) / 2);
+    return std::ranges::max(squares) > 10 * budget_threshold(squares, size_of(squares) / 2);
   }
 
   /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.

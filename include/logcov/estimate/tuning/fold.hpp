@@ -23,7 +23,7 @@ class Fold {
     held_out_ = {data, split.held_out, training_.frame(), training_.deviations()};
     leading_squares_ = squared_lengths(
         transposed_product<Scalar>(leading_component(training_), held_out_.columns()));
-    if (!wide && data.is_plain() && std::ssize(split.held_out) > 2 * data.cols())
+    if (!wide && data.is_plain() && size_of(split.held_out) > 2 * data.cols())
       held_out_.pool_ordinary_rows(training_);
   }
 
@@ -66,7 +66,7 @@ Folds<Scalar> folds_of(const Dataset<Scalar>& data, const EstimateOptions& optio
     const Dataset<Scalar> rows = data.for_tuning(options);
     const std::vector<Split> splits = make_splits(rows, options);
     return std::make_shared<const std::vector<Fold<Scalar>>>(
-        parallel_map(std::ssize(splits),
+        parallel_map(size_of(splits),
                      [&](Index k) { return Fold<Scalar>(rows, at(splits, k), options, wide); }));
   };
   if (shared == nullptr) return make();

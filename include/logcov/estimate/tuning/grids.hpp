@@ -51,8 +51,7 @@ inline Line penalty_line(double top, double spread, const Setting& base) {
   constexpr double ratio = 0.65;
   const Index delay = std::lround(std::min(std::log(spread) / -std::log(ratio), 200.0));
   std::vector<double> penalties{top};
-  while (top > 0 && std::ssize(penalties) < 45 + delay)
-    penalties.push_back(penalties.back() * ratio);
+  while (top > 0 && size_of(penalties) < 45 + delay) penalties.push_back(penalties.back() * ratio);
   // Where that delay is long, the loss can rise for a while before they do.
   return {.axis = &Setting::penalty,
           .settings = settings_along(&Setting::penalty, penalties, base),
@@ -89,7 +88,7 @@ inline Line ridge_line(std::vector<double> spare, std::vector<double> usual, Rid
           .settings = settings_along(&Setting::ridge, usual, base),
           .reach = 1,
           .patient = true,
-          .spare = std::ssize(spare)};
+          .spare = size_of(spare)};
 }
 
 /// For an estimator that needs a new path for each ridge.
@@ -109,7 +108,7 @@ inline Line fine_ridges(RidgeBounds bounds, const Setting& base) {
 /// Every `stride`-th place of a line, after its spare ones.
 inline std::vector<Index> every_place(const Line& line, Index stride = 1) {
   std::vector<Index> places;
-  for (Index k = line.spare; k < std::ssize(line.settings); k += stride) places.push_back(k);
+  for (Index k = line.spare; k < size_of(line.settings); k += stride) places.push_back(k);
   return places;
 }
 

@@ -69,13 +69,13 @@ class HeldOutLoss {
     }
     if (gaps > 0) observed_share_ = 1 - gaps / cells;
     // What most rows have is not outlying.
-    if (std::ssize(with_outlying_cells) > std::ssize(distances) + pooled_rows)
+    if (size_of(with_outlying_cells) > size_of(distances) + pooled_rows)
       distances.insert(distances.end(), with_outlying_cells.begin(), with_outlying_cells.end());
-    const Index n = std::max<Index>(std::ssize(distances) + pooled_rows, 1);
+    const Index n = std::max<Index>(size_of(distances) + pooled_rows, 1);
     double misfit = 1;
     if (pooled_rows > 0)
       misfit = std::max(misfit, pooled_distances / static_cast<double>(pooled_rows) / p_);
-    if (const Index few = (n + 9) / 10; few < std::ssize(distances)) {
+    if (const Index few = (n + 9) / 10; few < size_of(distances)) {
       std::nth_element(distances.begin(), distances.begin() + few, distances.end(),
                        std::greater<>());
       const double gaussian_ninth_decile = p_ + 1.28 * std::sqrt(2 * p_) + 0.4;

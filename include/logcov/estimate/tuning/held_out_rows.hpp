@@ -32,7 +32,7 @@ class HeldOutRows {
         scales.cwiseQuotient(gather<Scalar>(deviations, frame.order, {0}));
     const Matrix standardized = factors.asDiagonal() * columns_;
     for (const double squares : squared_lengths(standardized)) {
-      const Index i = std::ssize(sizes_);
+      const Index i = size_of(sizes_);
       sizes_.push_back({squares, standardized.col(i).cwiseAbs().maxCoeff() > outlying,
                         data.model().weight(at(rows, i)), static_cast<double>(gaps_.count(i))});
     }
@@ -76,12 +76,12 @@ class HeldOutRows {
     std::vector<Index> unusual;
     for (Index k = 0; k < columns_.cols(); ++k)
       (at(distances, k) <= limit ? ordinary : unusual).push_back(k);
-    if (std::ssize(ordinary) <= p) return;
+    if (size_of(ordinary) <= p) return;
     const Cholesky<Scalar> pooled = try_cholesky(gram(gather(columns_, index_range(p), ordinary)));
     if (pooled.failed >= 0) return;
 
-    Matrix columns(p, std::ssize(unusual) + p);
-    columns.leftCols(std::ssize(unusual)) = gather(columns_, index_range(p), unusual);
+    Matrix columns(p, size_of(unusual) + p);
+    columns.leftCols(size_of(unusual)) = gather(columns_, index_range(p), unusual);
     columns.rightCols(p) = pooled.factor;
     columns_ = std::move(columns);
     std::vector<RowSize> sizes;
@@ -91,7 +91,7 @@ class HeldOutRows {
     }
     sizes_ = std::move(sizes);
     single_rows_ = std::move(unusual);
-    pooled_rows_ = std::ssize(ordinary);
+    pooled_rows_ = size_of(ordinary);
   }
 
  private:

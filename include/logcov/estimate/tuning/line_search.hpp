@@ -60,7 +60,7 @@ class LineSearch {
     for (const Setting& setting : line_.settings) points_.push_back({setting, infinity<double>});
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(points_); }
+  [[nodiscard]] Index size() const { return size_of(points_); }
   [[nodiscard]] bool is_tried(Index place) const { return at(tried_, place); }
 
   /// Its loss is infinite until it is tried.

@@ -98,7 +98,7 @@ class Search {
     const Moments<Scalar>& training = validation_.folds().front().training();
     const double guess =
         std::min(static_cast<double>(training.dimension()) / (2 * training.size()), 1.0);
-    Index start = std::ssize(line.settings) - 1;
+    Index start = size_of(line.settings) - 1;
     while (start > 0 && at(line.settings, start).ridge < guess) --start;
 
     LineSearch ridges(line, {start}, line.patient ? loss_slack<Scalar> : 2e-4);
@@ -208,7 +208,7 @@ class Search {
 
   static std::vector<double> thresholds_of(const Paths& paths, Axis axis) {
     std::vector<Range> ranges(paths.size());
-    parallel_for(std::ssize(paths), [&](Index k) { at(ranges, k) = at(paths, k)->range(axis); });
+    parallel_for(size_of(paths), [&](Index k) { at(ranges, k) = at(paths, k)->range(axis); });
     return threshold_grid(ranges, threshold_count);
   }
 

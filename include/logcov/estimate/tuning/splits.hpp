@@ -28,7 +28,7 @@ inline std::vector<Index> clear_of(std::vector<Index> rows, const std::vector<In
 template <SupportedScalar Scalar>
 std::vector<Split> serial_splits(const Dataset<Scalar>& data, Index count, bool thirds) {
   const std::vector<Index> rows = data.used_rows();
-  const Index n = std::ssize(rows);
+  const Index n = size_of(rows);
   std::vector<double> cumulative = data.model().weights_of(rows);
   std::partial_sum(cumulative.begin(), cumulative.end(), cumulative.begin());
   const auto place_of = [&cumulative](double share) -> Index {

@@ -80,7 +80,7 @@ class Analysis {
                                                     const std::vector<PathSum>& sums) const {
     const auto values_of = [&](const Regressions<Scalar>& fit) {
       const PathStatistics<Scalar> paths(fit, i, j);
-      Matrix values(std::ssize(sums), 1);
+      Matrix values(size_of(sums), 1);
       for (Index k = 0; k < values.rows(); ++k) values(k) = paths.value(at(sums, k));
       return values;
     };

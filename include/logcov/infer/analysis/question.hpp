@@ -56,7 +56,7 @@ inline void require_suits_scale(const InferOptions& options, ScaleKind scale, In
   if (options.graph->size() != p)
     fail("the graph has ", options.graph->size(), " variables and X has ", p,
          " columns: make them match");
-  if (scale != ScaleKind::blocks && std::ssize(options.graph->blocks()) < p)
+  if (scale != ScaleKind::blocks && size_of(options.graph->blocks()) < p)
     fail("the graph has lines: use Sigma_bt");
 }
 
@@ -87,7 +87,7 @@ inline Question question_of(const InferOptions& options, ScaleKind scale, Index 
     for (Index j = std::max<Index>(i - options.max_lag.value_or(0), 0); j < at(recursion.firsts, i);
          ++j)
       own.push_back(j);
-    is_saturated = is_saturated && std::ssize(own) == at(recursion.firsts, i);
+    is_saturated = is_saturated && size_of(own) == at(recursion.firsts, i);
   }
   if (is_saturated) recursion.parents.clear();
 

@@ -61,7 +61,7 @@ Refit<Scalar> refit_on(const Analysis<Scalar>& analysis, const ScaleRoutines<Sca
   });
   const Factorization<Scalar> model =
       scale.dense(regression_factor(B, omega, question.recursion.blocks), question.estimation);
-  if (std::ssize(question.recursion.blocks) == B.rows()) return {model.fresh()};
+  if (size_of(question.recursion.blocks) == B.rows()) return {model.fresh()};
 
   // The lines that were not selected become 0.
   const std::vector<Index> places = inverse_permutation(question.estimation.order);

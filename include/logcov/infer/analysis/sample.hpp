@@ -26,8 +26,7 @@ Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question)
   given.require_suits(question.estimation);
   if (!given.has_rows()) return {given, given.model()};
   RowModel<Scalar> model = given.model();
-  const Index muted =
-      std::ssize(TailView<Scalar>(given.values(), model, given.used_rows()).muted());
+  const Index muted = size_of(TailView<Scalar>(given.values(), model, given.used_rows()).muted());
   if (!model.tails_given && !model.ranks && muted == 0) model.tails = Tails::automatic();
   model.has_gap_ridge = false;
   if (model.ranks && !question.estimation.standardize)

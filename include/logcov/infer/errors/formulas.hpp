@@ -124,7 +124,7 @@ class Formulas {
     Matrix with_scale;
     if (recursion_.is_saturated()) {
       // U changes by U · F Z F⁻¹.
-      parallel_for(std::ssize(terms), [&](Index a) {
+      parallel_for(size_of(terms), [&](Index a) {
         Sandwich<Scalar>& term = at(terms, a);
         term = {fit_.times_root(std::move(term.left), false),
                 fit_.over_root(std::move(term.right))};

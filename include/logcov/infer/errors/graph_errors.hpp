@@ -34,9 +34,9 @@ class GraphErrors {
           links.push_back({r, q, omega(k) * std::sqrt(rows(r) * rows(q))});
       }
     });
-    return parallel_sum<Scalar>(std::ssize(links) / chunk + 1, [&](Index k) {
-      return of_links({links.begin() + k * chunk,
-                       links.begin() + std::min((k + 1) * chunk, std::ssize(links))});
+    return parallel_sum<Scalar>(size_of(links) / chunk + 1, [&](Index k) {
+      return of_links(
+          {links.begin() + k * chunk, links.begin() + std::min((k + 1) * chunk, size_of(links))});
     });
   }
 
@@ -45,7 +45,7 @@ class GraphErrors {
   [[nodiscard]] Matrix with_own_scale() const {
     const Index p = recursion_.size();
     const Matrix loadings = product(fit_.factor(), transposed(fit_.residual_root()));
-    return parallel_sum<Scalar>(std::ssize(terms_), [&](Index a) {
+    return parallel_sum<Scalar>(size_of(terms_), [&](Index a) {
       Matrix sums = Matrix::Zero(p, p);
       for (Index r = 0; r < p; ++r) {
         const std::vector<Index>& own = at(recursion_.parents, r);
@@ -68,9 +68,9 @@ class GraphErrors {
 
   [[nodiscard]] Matrix of_links(const std::vector<Link>& links) const {
     const Index p = recursion_.size();
-    const Index count = std::ssize(links);
-    const std::vector<std::pair<Index, Index>> pairs = term_pairs(std::ssize(terms_));
-    Matrix lefts(p, count * std::ssize(pairs));
+    const Index count = size_of(links);
+    const std::vector<std::pair<Index, Index>> pairs = term_pairs(size_of(terms_));
+    Matrix lefts(p, count * size_of(pairs));
     Matrix rights(p, lefts.cols());
     for (Index k = 0; k < count; ++k) {
       const auto [r, q, covariance] = at(links, k);
@@ -85,7 +85,7 @@ class GraphErrors {
         plain.push_back(transposed(gather(term.right, of_r, all_)));
         solved.push_back(transposed_product(gather(term.right, of_q, all_), middle));
       }
-      for (Index m = 0; m < std::ssize(pairs); ++m) {
+      for (Index m = 0; m < size_of(pairs); ++m) {
         const auto [a, b] = at(pairs, m);
         const Scalar weight = a == b ? covariance : 2 * covariance;
         lefts.col(m * count + k) =

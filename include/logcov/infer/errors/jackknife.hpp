@@ -24,7 +24,7 @@ class Jackknife {
 
   Jackknife(Dataset<Scalar> data, std::uint64_t seed) : data_(std::move(data)) {
     std::vector<Index> rows = data_.used_rows();
-    const Index n = std::ssize(rows);
+    const Index n = size_of(rows);
     const RowModel<Scalar>& model = data_.model();
     Index count = std::min(n, most_groups);
     if (model.serial) {
@@ -73,7 +73,7 @@ class Jackknife {
                                           const Moments<Scalar>& whole,
                                           const EstimateOptions& options) const {
     const RestCovariance<Scalar> rest(data_, whole);
-    const Index count = std::ssize(groups_);
+    const Index count = size_of(groups_);
     const Index width = value.cols();
     std::mutex mutex;
     double done = 0;

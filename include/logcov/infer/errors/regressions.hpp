@@ -24,10 +24,10 @@ struct Recursion {
     });
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(firsts); }
+  [[nodiscard]] Index size() const { return size_of(firsts); }
   [[nodiscard]] bool is_saturated() const { return parents.empty(); }
   [[nodiscard]] Index parent_count(Index i) const {
-    return is_saturated() ? at(firsts, i) : std::ssize(at(parents, i));
+    return is_saturated() ? at(firsts, i) : size_of(at(parents, i));
   }
 
   /// The most parents of any variable in the block that starts at `first`.

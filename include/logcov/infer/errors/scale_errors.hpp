@@ -18,7 +18,7 @@ MatrixX<Scalar> scale_variances(const std::vector<Sandwich<Scalar>>& terms,
                                 const std::function<MatrixX<Scalar>(Index)>& with_scale) {
   using Matrix = MatrixX<Scalar>;
   const Index p = correlations.rows();
-  const Index count = std::ssize(terms);
+  const Index count = size_of(terms);
   Matrix added = parallel_sum<Scalar>(p, [&](Index k) -> Matrix {
     Matrix columns(p, count);
     Matrix rows(count, p);

@@ -75,7 +75,7 @@ class SymmetricErrors {
   /// n times them: Σ G(a, b) (V_ia² V_jb² + V_ia V_ja V_ib V_jb), where G is the squared kernel.
   [[nodiscard]] Matrix in_given_units() const {
     const std::vector<VectorX<Scalar>> factors = kernel_factors(logs_, 2);
-    return parallel_sum<Scalar>(std::ssize(factors), [&](Index k) -> Matrix {
+    return parallel_sum<Scalar>(size_of(factors), [&](Index k) -> Matrix {
       const Matrix K = spectrum_.with_values(at(factors, k));
       return K.cwiseAbs2() + gram<Scalar>(K.diagonal());
     });
@@ -94,7 +94,7 @@ class SymmetricErrors {
       terms.push_back({R, R_omega});
     }
     return scale_variances<Scalar>(terms, correlations, false, [&](Index k) {
-      Matrix columns(logs_.size(), std::ssize(terms) / 2);
+      Matrix columns(logs_.size(), size_of(terms) / 2);
       for (Index a = 0; a < columns.cols(); ++a) columns.col(a) = at(terms, 2 * a).left.col(k);
       return gram(columns);
     });

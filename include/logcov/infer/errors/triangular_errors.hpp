@@ -38,8 +38,8 @@ MatrixX<Scalar> running_sums(const MatrixX<Scalar>& x, const MatrixX<Scalar>& y,
 template <SupportedScalar Scalar>
 MatrixX<Scalar> triangular_variances(const std::vector<Sandwich<Scalar>>& terms,
                                      const FactorNoise<Scalar>& noise) {
-  const std::vector<std::pair<Index, Index>> pairs = term_pairs(std::ssize(terms));
-  return parallel_sum<Scalar>(std::ssize(pairs), [&](Index k) {
+  const std::vector<std::pair<Index, Index>> pairs = term_pairs(size_of(terms));
+  return parallel_sum<Scalar>(size_of(pairs), [&](Index k) {
     const auto [a, b] = at(pairs, k);
     const Scalar copies = a == b ? 1 : 2;
     return product<Scalar>(running_sums(at(terms, a).left, at(terms, b).left, noise),
@@ -54,7 +54,7 @@ template <SupportedScalar Scalar>
 MatrixX<Scalar> covariances_with_own_scale(const std::vector<Sandwich<Scalar>>& terms,
                                            const MatrixX<Scalar>& C, const Recursion& recursion) {
   const FactorNoise<Scalar> noise{recursion, VectorX<Scalar>::Ones(C.rows())};
-  return parallel_sum<Scalar>(std::ssize(terms), [&](Index a) {
+  return parallel_sum<Scalar>(size_of(terms), [&](Index a) {
     return product<Scalar>(running_sums(at(terms, a).left, C, noise).cwiseProduct(C),
                            at(terms, a).right, {.left = true, .right = true, .result = true});
   });

@@ -8,7 +8,7 @@ namespace logcov::detail {
 
 /// The least rate at which each test would be rejected.
 inline std::vector<double> q_values(const std::vector<double>& p_values, Correction correction) {
-  const Index m = std::ssize(p_values);
+  const Index m = size_of(p_values);
   const std::vector<Index> order =
       increasing_order<double>(Eigen::Map<const Eigen::VectorXd>(p_values.data(), m));
   std::vector<double> q(p_values.size());

@@ -39,7 +39,7 @@ class Corridor {
   }
 
   /// 0 if no path joins the two; otherwise they are the first and the last.
-  [[nodiscard]] Index size() const { return std::ssize(nodes_); }
+  [[nodiscard]] Index size() const { return size_of(nodes_); }
 
   /// The caller's index of the k-th.
   [[nodiscard]] Index variable(Index k) const { return at(subject_.order, at(nodes_, k)); }

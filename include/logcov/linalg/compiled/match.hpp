@@ -14,6 +14,8 @@ template <int Heap, int Stack>
 struct AlignmentBytes {};
 template <int Bytes>
 struct VectorBytes {};
+template <std::size_t>
+struct IndexBytes {};
 template <bool>
 struct UsesLapack {};
 template <bool>
@@ -28,10 +30,11 @@ inline constexpr bool has_openmp = false;
 template <class... Settings>
 struct Build {};
 
-using ThisBuild = Build<EigenVersion<EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION>,
-                        VectorBytes<EIGEN_IDEAL_MAX_ALIGN_BYTES>,
-                        AlignmentBytes<EIGEN_MAX_ALIGN_BYTES, EIGEN_MAX_STATIC_ALIGN_BYTES>,
-                        UsesLapack<has_lapack<double>>, UsesOpenMP<has_openmp>>;
+using ThisBuild =
+    Build<EigenVersion<EIGEN_WORLD_VERSION, EIGEN_MAJOR_VERSION, EIGEN_MINOR_VERSION>,
+          VectorBytes<EIGEN_IDEAL_MAX_ALIGN_BYTES>,
+          AlignmentBytes<EIGEN_MAX_ALIGN_BYTES, EIGEN_MAX_STATIC_ALIGN_BYTES>,
+          IndexBytes<sizeof(Index)>, UsesLapack<has_lapack<double>>, UsesOpenMP<has_openmp>>;
 
 /// The library defines this for its own build alone.
 bool library_must_be_built_with(ThisBuild build) noexcept;

@@ -30,9 +30,9 @@ class DisjointSets {
   std::vector<std::vector<Index>> sets() {
     std::vector<std::vector<Index>> groups;
     std::vector<Index> group_of(parents_.size());
-    for (Index node = 0; node < std::ssize(parents_); ++node) {
+    for (Index node = 0; node < size_of(parents_); ++node) {
       if (find(node) == node) {
-        at(group_of, node) = std::ssize(groups);
+        at(group_of, node) = size_of(groups);
         groups.emplace_back();
       }
       at(groups, at(group_of, find(node))).push_back(node);

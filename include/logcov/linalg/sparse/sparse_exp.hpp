@@ -44,17 +44,17 @@ MatrixX<Scalar> sparse_exp(const MatrixX<Scalar>& a, Structure structure,
     std::vector<Index> reached;
     const auto reach = [&](Index node) {
       if (at(place, node) >= 0) return;
-      at(place, node) = std::ssize(reached);
+      at(place, node) = size_of(reached);
       reached.push_back(node);
     };
     for (Index j = first; j < first + width; ++j) reach(j);
     Scalar trace = 0;
-    for (Index k = 0; k < std::ssize(reached); ++k) {
+    for (Index k = 0; k < size_of(reached); ++k) {
       const Index j = at(reached, k);
       trace += a(j, j);
       for (const auto& entry : at(columns, j)) reach(entry.first);
     }
-    const Index size = std::ssize(reached);
+    const Index size = size_of(reached);
     const SparseRows<Scalar> part(size, [&](const auto& visit) {
       for (const Index j : reached) {
         for (const auto& [i, value] : at(columns, j)) visit(at(place, i), at(place, j), value);

@@ -24,8 +24,8 @@ class SparseRows {
     });
   }
 
-  [[nodiscard]] Index size() const { return std::ssize(starts_) - 1; }
-  [[nodiscard]] Index entry_count() const { return std::ssize(values_); }
+  [[nodiscard]] Index size() const { return size_of(starts_) - 1; }
+  [[nodiscard]] Index entry_count() const { return size_of(values_); }
 
   /// A row times one vector.
   [[nodiscard]] Scalar row_times(Index row, const Scalar* vector) const {

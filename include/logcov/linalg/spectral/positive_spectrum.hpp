@@ -17,6 +17,7 @@ bool orthogonalize_columns(MatrixX<Scalar>& g) {
   VectorX<Scalar> squares = g.colwise().squaredNorm();
   bool converged = true;
   for (Index i = 0; i < g.cols(); ++i) {
+    stop_if_asked();
     for (Index j = i + 1; j < g.cols(); ++j) {
       const Scalar inner = g.col(i).dot(g.col(j));
       if (std::abs(inner) <= epsilon<Scalar> * std::min(squares(i), squares(j))) continue;

@@ -52,9 +52,10 @@ Spectrum<Scalar> symmetric_eigen(const MatrixX<Scalar>& matrix) {
   const Index p = matrix.rows();
   if (p == 0) return {};
   if constexpr (prefers_lapack_eigen<Scalar>) {
-    if (Spectrum<Scalar> found{{}, matrix};
-        p > 4 * tile && lapack_eigen(found.vectors, found.values))
-      return found;
+    if (p > 4 * tile) {
+      Spectrum<Scalar> found{{}, matrix};
+      if (lapack_eigen(found.vectors, found.values)) return found;
+    }
   }
   return spectrum_of(tridiagonalize(matrix));
 }

@@ -115,10 +115,10 @@ class TridiagonalEigen {
     const std::vector<Index> active = deflate(q, &d_(first), z, rows);
     if (active.empty()) return;
 
-    VectorX<Scalar> poles(std::ssize(active));
+    VectorX<Scalar> poles(size_of(active));
     for (Index k = 0; k < poles.size(); ++k) poles(k) = d_(first + at(active, k));
     const SecularEquation<Scalar> equation(std::move(poles), gather<Scalar>(z, active, {0}));
-    for (Index k = 0; k < std::ssize(active); ++k) d_(first + at(active, k)) = equation.values()(k);
+    for (Index k = 0; k < size_of(active); ++k) d_(first + at(active, k)) = equation.values()(k);
     combine_vectors(q.block(0, 0, half, q.cols), active, rows, lower, equation.vectors());
     combine_vectors(q.block(half, 0, q.rows - half, q.cols), active, rows, upper,
                     equation.vectors());
@@ -164,7 +164,7 @@ class TridiagonalEigen {
     constexpr Index strip = 128;
     std::vector<Index> present = index_range(u.rows());
     std::erase_if(present, [&](Index k) { return at(rows, at(active, k)) == absent; });
-    const Index depth = std::ssize(present);
+    const Index depth = size_of(present);
     if (depth == 0) return;
     const Buffer<Scalar> old(q.rows, depth);
     for (Index k = 0; k < depth; ++k)

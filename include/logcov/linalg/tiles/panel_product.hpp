@@ -148,7 +148,7 @@ void serial_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const P
     const Index depth = depths[k + 1] - depths[k];
     const bool vanishes =
         c.omits(rows[i], cols[j]) || a.omits(rows[i], depths[k]) || b.omits(depths[k], cols[j]);
-    if (vanishes || height * width * depth == 0) continue;
+    if (vanishes || std::min({height, width, depth}) == 0) continue;
     serial_multiply_add(c.block(rows[i], cols[j], height, width),
                         a.block(rows[i], depths[k], height, depth),
                         b.block(depths[k], cols[j], depth, width), sign);
@@ -162,9 +162,10 @@ void serial_multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const P
 template <SupportedScalar Scalar>
 void multiply_add(const Panel<Scalar>& c, const Panel<Scalar>& a, const Panel<Scalar>& b,
                   Scalar sign) {
+  stop_if_asked();
   const bool is_packed = std::min({c.rows, c.cols, a.cols}) / 2 > packed_product_side;
   const Index side = is_packed ? 384 : 128;
-  if (std::max(c.rows, c.cols) <= side || c.rows * c.cols * a.cols < work_to_share ||
+  if (std::max(c.rows, c.cols) <= side || work_of(c.rows, c.cols, a.cols) < work_to_share ||
       (is_packed && has_lapack<Scalar>))
     return serial_multiply_add(c, a, b, sign);
   const Index down = (c.rows + side - 1) / side;

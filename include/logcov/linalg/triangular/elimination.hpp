@@ -24,7 +24,7 @@ class Elimination {
     std::vector<bool> gone(to_size(p));
     while (true) {
       const Index k = std::min_element(degrees.begin(), degrees.end()) - degrees.begin();
-      if (8 * at(degrees, k) > p - std::ssize(steps_)) break;
+      if (8 * at(degrees, k) > p - size_of(steps_)) break;
       at(degrees, k) = 2 * p;
       at(gone, k) = eliminate(a, k, degrees);
     }

@@ -26,8 +26,8 @@ class ResolventSweep {
         columns_(columns),
         squares_(2, tallest, tallest, Shape::lower),
         sides_(2, tallest, columns),
-        carried_(std::ssize(nodes), rank, columns) {
-    for (Index n = 0; n < std::ssize(nodes); ++n) set_zero(carried_[n]);
+        carried_(size_of(nodes), rank, columns) {
+    for (Index n = 0; n < size_of(nodes); ++n) set_zero(carried_[n]);
   }
 
   /// Σ right_J · x_J over the slabs so far: all that later ones need of them.

@@ -40,14 +40,14 @@ template <SupportedScalar Scalar>
 void require_entry_memory(double count, std::size_t limit) {
   constexpr double copies = 6;
   require_memory(count * copies * sizeof(Entry<Scalar>), limit,
-                 concatenate("keeping about ", static_cast<Index>(count), " entries of L"),
+                 concatenate("keeping about ", std::llround(count), " entries of L"),
                  "raise the threshold, ask for fewer edges");
 }
 
 /// The least threshold that leaves at most `budget` of the magnitudes above it.
 template <SupportedScalar Scalar>
 Scalar budget_threshold(std::vector<Scalar> magnitudes, Index budget) {
-  if (std::ssize(magnitudes) <= budget) return 0;
+  if (size_of(magnitudes) <= budget) return 0;
   std::nth_element(magnitudes.begin(), magnitudes.begin() + budget, magnitudes.end(),
                    std::greater<>());
   return at(magnitudes, budget);
@@ -108,7 +108,7 @@ class Selector {
   }
 
   void scan(const std::vector<Index>& indices) {
-    parallel_for(std::ssize(indices), [&](Index n) {
+    parallel_for(size_of(indices), [&](Index n) {
       panels_.compute(at(indices, n), [this](Index top, Index left, MatrixX<Scalar> block) {
         absorb(top, left, representable(std::move(block), "the matrix logarithm"));
       });
@@ -132,11 +132,11 @@ class Selector {
       }
     }
     lock.lock();
-    found_ += std::ssize(found);
+    found_ += size_of(found);
     scanned_ += scanned;
     require_room(static_cast<double>(found_));
     selection_.entries.insert(selection_.entries.end(), found.begin(), found.end());
-    if (std::ssize(selection_.entries) / 2 > keep_.budget) prune();
+    if (size_of(selection_.entries) / 2 > keep_.budget) prune();
   }
 
   void prune() {

@@ -44,7 +44,7 @@ class Semiseparable {
       starts.push_back(s);
     }
     starts.push_back(count());
-    const std::vector<Rule> rules = parallel_map(std::ssize(rule_starts), [&](Index k) {
+    const std::vector<Rule> rules = parallel_map(size_of(rule_starts), [&](Index k) {
       return quadrature_rule(at(rule_starts, k), keep.tolerance);
     });
 
@@ -59,13 +59,13 @@ class Semiseparable {
             emit(top, left, std::move(block));
           });
     };
-    return select_entries<Scalar>({size_, std::ssize(starts) - 1, compute}, keep);
+    return select_entries<Scalar>({size_, size_of(starts) - 1, compute}, keep);
   }
 
  private:
   using Rule = std::vector<LogNode<Scalar>>;
 
-  [[nodiscard]] Index count() const { return std::ssize(slabs_); }
+  [[nodiscard]] Index count() const { return size_of(slabs_); }
   [[nodiscard]] Index first_of(Index s) const { return s < count() ? at(slabs_, s).first : size_; }
 
   /// The first slab that begins at least `distance` after slab s, or the end.
@@ -105,7 +105,7 @@ class Semiseparable {
 
   /// The columns of the slabs from `start` to `end`.
   void compute_panel(const Rule& rule, Index start, Index end, const Emit<Scalar>& emit) const {
-    const Index nodes = std::ssize(rule);
+    const Index nodes = size_of(rule);
     const Index width = first_of(end) - first_of(start);
     // Below the panel each node's part has rank r, which halves the work if the panel is much
     // wider.
@@ -132,7 +132,7 @@ class Semiseparable {
   /// really carry past `end`.
   void compute_below(const Rule& rule, const Panel<Scalar>& states, Index start, Index end,
                      const Emit<Scalar>& emit) const {
-    const Index nodes = std::ssize(rule);
+    const Index nodes = size_of(rule);
     const Index width = first_of(end) - first_of(start);
     ResolventSweep<Scalar> sweep(rule, rank_, tallest_, rank_);
     for (Index n = 0; n < nodes; ++n) {

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "cli/findings.hpp"
+#include "cli/request.hpp"
+
+namespace logcov::app {
+
+/// All that the outputs of `infer` need. It refers to the table that it came from.
+struct Outcome {
+  Findings findings;
+  std::vector<Notice> notices;
+  std::function<void()> print_pairs;
+  std::function<Result()> refit{};
+};
+
+Outcome find_effects(const Table& table, const Request& request);
+
+/// What `infer` gives on a fit's own scale, or on ltu if it has none. If that would take more than
+/// `seconds`, or cannot be done, it says so instead.
+Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
+                        const EstimateOptions& options, double seconds);
+
+}  // namespace logcov::app

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "cli/result.hpp"
+#include "common/failure.hpp"
+#include "common/text.hpp"
+
+namespace logcov::app {
+
+/// The scale o passes, since the library has its own words for refusing it.
+inline void require_inference_on(const std::string& scale) {
+  if (scale != "ltu" && scale != "lt" && scale != "bt" && scale != "pd" && scale != "o")
+    refuse("there is no inference on the scale '", shortened(scale), "': choose ltu, lt, bt or pd");
+}
+
+/// visit(tag) for the parametrization of this name.
+template <std::invocable<detail::ScaleTag<Sigma_ltu<>>> Visit>
+std::invoke_result_t<Visit, detail::ScaleTag<Sigma_ltu<>>> visit_inference(const std::string& scale,
+                                                                           const Visit& visit) {
+  require_inference_on(scale);
+  if (scale == "lt") return visit(detail::ScaleTag<Sigma_lt<>>());
+  if (scale == "bt") return visit(detail::ScaleTag<Sigma_bt<>>());
+  if (scale == "pd") return visit(detail::ScaleTag<Sigma_pd<>>());
+  if (scale == "o") return visit(detail::ScaleTag<Sigma_o<>>());
+  return visit(detail::ScaleTag<Sigma_ltu<>>());
+}
+
+}  // namespace logcov::app

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <concepts>
+
+#include "cli/stored_model.hpp"
+
+// Each record lists its fields once, for reading and for writing.
+
+namespace logcov::app {
+
+template <class Visit>
+void fields(StoredMatrix& matrix, const Visit& visit) {
+  visit("rows", matrix.rows);
+  visit("columns", matrix.columns);
+  visit("values", matrix.values);
+}
+
+template <class Visit>
+void fields(StoredSetting& setting, const Visit& visit) {
+  visit("threshold", setting.threshold);
+  visit("ridge", setting.ridge);
+  visit("penalty", setting.penalty);
+  visit("block_threshold", setting.block_threshold);
+  visit("rule", setting.rule);
+  visit("factors", setting.factors);
+  visit("bandwidth", setting.bandwidth);
+}
+
+template <class Visit>
+void fields(StoredPoint& point, const Visit& visit) {
+  visit("setting", point.setting);
+  visit("loss", point.loss);
+  visit("standard_error", point.standard_error);
+}
+
+template <class Visit>
+void fields(StoredNotice& notice, const Visit& visit) {
+  visit("kind", notice.kind);
+  visit("cause", notice.cause);
+  visit("cure", notice.cure);
+  visit("rows", notice.rows);
+  visit("columns", notice.columns);
+  visit("values", notice.values);
+}
+
+template <class Visit>
+void fields(StoredRows& rows, const Visit& visit) {
+  visit("effective_rows", rows.effective_rows);
+  visit("gaps", rows.gaps);
+  visit("gap_ridge", rows.gap_ridge);
+  visit("serial_gap", rows.serial_gap);
+}
+
+template <class Visit>
+void fields(StoredScores& column, const Visit& visit) {
+  visit("values", column.values);
+  visit("scores", column.scores);
+}
+
+template <class Visit>
+void fields(StoredModel& model, const Visit& visit) {
+  visit("method", model.method);
+  visit("variables", model.variables);
+  visit("mean", model.mean);
+  visit("mean_known", model.mean_known);
+  visit("scales", model.scales);
+  visit("order", model.order);
+  visit("rows", model.rows);
+  visit("setting", model.setting);
+  visit("converged", model.converged);
+  visit("iterations", model.iterations);
+  visit("kind", model.kind);
+  if (model.kind == "spectral") {
+    visit("deviations", model.deviations);
+    visit("eigenvalues", model.eigenvalues);
+    visit("remaining_eigenvalue", model.remaining_eigenvalue);
+    visit("eigenvectors", model.eigenvectors);
+  } else {
+    visit("sparse", model.sparse);
+    visit("blocks", model.blocks);
+    visit("matrix", model.matrix);
+    visit("inner", model.inner);
+  }
+  visit("tuning_curve", model.tuning_curve);
+  if (model.version < 2) return;
+  visit("tail_degrees", model.tail_degrees);
+  visit("normal_scores", model.normal_scores);
+}
+
+template <class T>
+concept List = std::same_as<T, std::vector<typename T::value_type>>;
+
+template <class T>
+concept Plain = std::is_arithmetic_v<T> || std::same_as<T, std::string>;
+
+}  // namespace logcov::app

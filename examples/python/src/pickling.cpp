@@ -1,0 +1,78 @@
+#include "python/src/pickling.hpp"
+
+#include "cli/stored_fields.hpp"
+#include "cli/storing.hpp"
+#include "common/failure.hpp"
+
+namespace logcov::python {
+namespace {
+
+template <class T>
+concept NumberList = app::List<T> && std::is_arithmetic_v<typename T::value_type>;
+
+/// A record's fields. Of a whole model, also those that a file has only if they are needed.
+template <class Record, class Visit>
+void all_fields(Record& record, const Visit& visit) {
+  if constexpr (std::same_as<Record, app::StoredExtra>) {
+    visit("value", record.value);
+  } else {
+    app::fields(record, visit);
+  }
+  if constexpr (std::same_as<Record, app::StoredModel>) {
+    visit("loadings", record.loadings);
+    visit("notices", record.notices);
+    visit("treatment", record.treatment);
+  }
+}
+
+template <class T>
+py::object packed(T& value) {
+  if constexpr (app::Plain<T>) {
+    return py::cast(value);
+  } else if constexpr (NumberList<T>) {
+    return py::array_t<typename T::value_type>(std::ssize(value), value.data());
+  } else if constexpr (app::List<T>) {
+    py::list items;
+    for (auto& item : value) items.append(packed(item));
+    return {items};
+  } else {
+    py::dict record;
+    all_fields(value, [&record](const char* key, auto& field) { record[key] = packed(field); });
+    return {record};
+  }
+}
+
+template <class T>
+void unpack(const py::handle& object, T& value) {
+  if constexpr (app::Plain<T>) {
+    value = object.cast<T>();
+  } else if constexpr (NumberList<T>) {
+    const auto numbers = object.cast<py::array_t<typename T::value_type, py::array::c_style>>();
+    value.assign(numbers.data(), numbers.data() + numbers.size());
+  } else if constexpr (app::List<T>) {
+    for (const py::handle item : object) unpack(item, value.emplace_back());
+  } else {
+    all_fields(value, [&object](const char* key, auto& field) { unpack(object[key], field); });
+  }
+}
+
+}  // namespace
+
+py::dict to_state(const app::Result& result) {
+  app::StoredModel stored = app::store(result);
+  py::dict state = packed(stored);
+  state["version"] = stored.version;
+  return state;
+}
+
+app::Result from_state(const py::dict& state) {
+  app::StoredModel stored;
+  stored.version = state["version"].cast<std::int64_t>();
+  if (stored.version > app::model_format_version)
+    app::refuse("the pickled model has format version ", stored.version,
+                ", newer than this package's ", app::model_format_version, ": upgrade logcov");
+  unpack(state, stored);
+  return app::restore(stored);
+}
+
+}  // namespace logcov::python

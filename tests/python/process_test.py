@@ -1,0 +1,49 @@
+import re
+import subprocess
+import sys
+import unittest
+
+from common import ROOT
+
+SETUP = """
+import multiprocessing, signal, threading
+import numpy as np
+import logcov
+X = np.random.default_rng(0).normal(size=(1500, 700)).cumsum(axis=1)
+"""
+
+
+def output_of(code):
+    done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, text=True, capture_output=True, timeout=120)
+    return done.stdout if done.returncode == 0 else done.stderr
+
+
+class Process(unittest.TestCase):
+    def test_another_thread_can_interrupt_a_long_call(self):
+        # The fit would take hours. The timer runs only if the GIL is free.
+        code = """
+threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
+estimator = logcov.LogCovariance("pd-penalized", folds=1500, memory_limit=10**12)
+try:
+    estimator.fit(X[:, :150])
+except KeyboardInterrupt:
+    print(hasattr(estimator, "covariance_"), logcov.Sigma_pd.from_covariance(np.eye(200)).log_determinant())
+"""
+        self.assertEqual(output_of(SETUP + code), "False 0.0\n")
+
+    def test_a_fork_after_a_fit_gives_the_same_bits(self):
+        code = """
+def logarithm(_):
+    return logcov.Sigma_ltu.from_covariance(S).L().tobytes()
+S = np.cov(X.T)
+own = logarithm(0)
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.map(logarithm, [0]) == [own])
+"""
+        self.assertEqual(output_of(SETUP + code), "True\n")
+
+    def test_the_manuals_code_runs(self):
+        for page in ["README.md", "docs/python.md"]:
+            blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
+            self.assertTrue(blocks)
+            self.assertRegex(output_of("\n".join([*blocks, "print('done')"])), "done\n$")
