@@ -17,7 +17,7 @@ std::string graph_as_text(const std::vector<std::string>& names, std::vector<Edg
   std::ranges::sort(edges, {}, ends);
   TextTable rows;
   for (Index j = 0; j < std::ssize(names); ++j) {
-    std::vector<std::string>& row = rows.emplace_back(1, shortened(at(names, j), 24));
+    std::vector<std::string>& row = rows.emplace_back(1, abridged(at(names, j), 24));
     for (const Edge& edge : edges) {
       const auto [top, bottom] = ends(edge);
       const char* mark = j == top || j == bottom ? "●" : (top < j && j < bottom ? "│" : " ");
@@ -97,7 +97,7 @@ Findings findings_of(const EffectTable& effects, double rate, const std::vector<
                   graph.size() == 1 ? "is" : "are", " selected, at ",
                   controls.at(static_cast<std::size_t>(effects.correction())), rate, '.'));
   std::vector<std::string> below{
-      "A pair that is not selected may still have an effect: see its interval."};
+      "A pair that is not selected may still have an effect: --print edges gives every interval."};
   const std::vector<TestedEffect> selected = effects.selected(rate);
   const auto spans_zero = [&effects](const TestedEffect& pair) {
     return pair.lower < 0 && pair.upper > 0 && pair.p_value < 1 - effects.level();

@@ -12,7 +12,8 @@ struct Findings {
   std::vector<std::string> below;
   std::vector<std::string> names{};
   std::vector<Edge> graph{};
-  std::vector<TestedEffect> effects{};  ///< Of the table's rows, if they were tested.
+  std::vector<TestedEffect> effects{};       ///< Of the table's rows, if they were tested.
+  std::string heading = "Clearest effects";  ///< Of the table, in a report.
 };
 
 /// The false discovery rate in the report of a fit.

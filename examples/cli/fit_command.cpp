@@ -112,8 +112,7 @@ void print_ranking(const Comparison<double>& comparison, bool as_csv) {
     std::cout
         << "\nA method that is behind by less than two standard errors (s.e.) is not clearly "
            "worse.\n"
-        << "The stack adds up the methods' logarithms with these weights. It wins unless one alone "
-           "is clearly as good.\n"
+        << stack_rule << '\n'
         << "To fit one, give its name to 'logcov fit --scale'; for (raw), add --no-standardize.\n";
     return;
   }

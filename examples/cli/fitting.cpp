@@ -76,6 +76,8 @@ Result fit_table(const Table& table, const Request& request, const DataVisitor& 
   if (!request.report.empty())
     result.intervals =
         intervals_for(result.fit, X, table, options, std::max(few_seconds, 2 * taken.count()));
+  if (request.order == std::vector<std::string>{"notional"})
+    result.intervals.meaning.emplace_back(notional_caveat);
   return result;
 }
 

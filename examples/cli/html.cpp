@@ -24,6 +24,15 @@ details { margin: .8em 0 } summary { cursor: pointer; color: #266aaa }
 </style>
 )";
 
+/// A line may break inside "->", but not inside an arrow.
+std::string with_arrows(std::string label) {
+  for (const auto& [plain, arrow] : {std::pair{" -> ", " → "}, {" -- ", " – "}}) {
+    if (const std::size_t place = label.find(plain); place != std::string::npos)
+      label.replace(place, 4, arrow);
+  }
+  return label;
+}
+
 }  // namespace
 
 std::string element(const std::string& tag, const std::string& text) {
@@ -44,7 +53,7 @@ std::string html_table(const TextTable& table, const std::vector<std::string>& s
     for (std::size_t j = 0; j < table[i].size(); ++j) {
       if (j == 1 && !second_column.empty())
         html += concatenate("<", tag, ">", second_column.at(i), "</", tag, ">");
-      html += element(tag, table[i][j]);
+      html += element(tag, j == 0 ? with_arrows(table[i][j]) : table[i][j]);
     }
     html += "</tr>\n";
   }

@@ -86,6 +86,8 @@ std::vector<std::string> describe_coefficients(const std::string& scale,
   if (scale == "lt" && !options.effect) what = "Entries of the logarithm of the Cholesky factor";
   std::vector<std::string> lines{
       what + (options.standardize ? ", in standard deviations." : ", in the data's units.")};
+  if (!inference.unshrunk.normal_scores().empty())
+    lines.emplace_back("The variables are the normal scores of the columns' ranks.");
   if (scale != "pd") lines.push_back(describe_order(table.names, inference.unshrunk.order()));
   if (!options.blocks.empty())
     lines.emplace_back(
@@ -183,6 +185,7 @@ Outcome test_two_groups(const Observations<>& X, const Table& table, const std::
   above.insert(above.begin(), concatenate("Differences: ", listed({groups.names[1]}), " less ",
                                           listed({groups.names[0]}), '.'));
   Outcome outcome = outcome_of(differences, above, table, rate);
+  outcome.findings.heading = "Clearest differences between the groups";
   outcome.findings.below.insert(outcome.findings.below.begin(), below.begin(), below.end());
   return outcome;
 }
@@ -207,8 +210,8 @@ Outcome select_stable(const Observations<>& X, const Table& table, const std::st
        concatenate(2 * asked.splits, " half-samples each kept the ", found.edges_per_fit,
                    " strongest of ", found.pairs, " pairs on the scale ", scale, '.'),
        concatenate(found.selected.size(), " were in at least ", 100 * asked.frequency,
-                   "% of them. At most ", rounded(found.false_edges, 2),
-                   " of those are expected to be false, if false edges are exchangeable.")},
+                   "% of the half-samples. At most ", rounded(found.false_edges, 2),
+                   " of those edges are expected to be false, if false edges are exchangeable.")},
       {},
       {"There are no intervals, and an edge between two variables with a common neighbour may be "
        "indirect."}};
@@ -222,6 +225,7 @@ Outcome select_stable(const Observations<>& X, const Table& table, const std::st
   if (!found.selected.empty()) findings.table.push_back({"edge", "frequency"});
   for (const Edge& edge : found.selected)
     findings.table.push_back({edge_label(table.names, edge), fixed(edge.weight, 2)});
+  findings.heading = "Most stable edges";
   findings.names = table.names;
   findings.graph = found.selected;
   return {findings, found.notices, [found, &table] {
@@ -252,8 +256,9 @@ class Alarm {
   std::future<void> timer_;
 };
 
-std::string scale_for_intervals(const AnyFit<>& fit) {
-  if (fit.model().get_if<FactorModel>() && visit_log_scale(fit, [](const auto&) {}))
+std::string scale_for_intervals(const AnyFit<>& fit, const EstimateOptions& options) {
+  if (!visit_log_scale(fit, [](const auto&) {})) return options.blocks.empty() ? "ltu" : "bt";
+  if (fit.model().get_if<FactorModel>())
     refuse("these coefficients leave common factors aside, and 'logcov infer' does not");
   if (fit.model().get_if<Sigma_pd<>>()) return "pd";
   if (fit.model().get_if<Sigma_o<>>()) return "o";
@@ -286,16 +291,13 @@ Outcome find_effects(const Table& table, const Request& request) {
       .memory_limit = estimation.memory_limit};
   Outcome outcome = (request.reading.label.empty() ? test_one_group : test_two_groups)(
       X, table, scale, options, asked.rate);
-  if (is_notional)
-    outcome.findings.below.emplace_back(
-        "The order is notional, not causal. It was chosen on these data, which the intervals do "
-        "not allow for.");
+  if (is_notional) outcome.findings.below.emplace_back(notional_caveat);
   return outcome;
 }
 
 Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
                         const EstimateOptions& options, double seconds) try {
-  const std::string scale = scale_for_intervals(fit);
+  const std::string scale = scale_for_intervals(fit, options);
   const InferOptions asked{
       .standardize = !fit.scales().isOnes(0) || !visit_log_scale(fit, [](const auto&) {}),
       .order = options.order,

@@ -13,10 +13,14 @@ struct Outcome {
   std::function<Result()> refit{};
 };
 
+inline constexpr const char* notional_caveat =
+    "The order is notional, not causal. It was chosen on these data, which the intervals do not "
+    "allow for.";
+
 Outcome find_effects(const Table& table, const Request& request);
 
-/// What `infer` gives on a fit's own scale, or on ltu if it has none. If that would take more than
-/// `seconds`, or cannot be done, it says so instead.
+/// What `infer` gives on a fit's own scale, or on ltu or bt if it has none. If that would take more
+/// than `seconds`, or cannot be done, it says so instead.
 Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
                         const EstimateOptions& options, double seconds);
 

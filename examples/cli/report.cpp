@@ -57,23 +57,26 @@ std::string fitted_effects(const Result& result, std::vector<Edge> strongest,
                        cell(Effect::discounted, effect.discounted)});
     }
   });
-  return element("p",
-                 concatenate(
-                     "The coefficient is on the log scale. The effects are in the data's "
-                     "units, and shrunken like the fit: direct holds the other variables fixed, ",
-                     "total adds all longer paths, and discounted weights a "
-                     "path of length l by 1/l. ",
-                     own_arrows ? "They are causal only if the order of the variables is."
-                                : "This fit has no arrows, so the effects take the "
-                                  "variables in their given order.")) +
+  return element("p", concatenate(
+                          "The coefficient is on the log scale. The effects are ",
+                          result.fit.normal_scores().empty() ? "in the data's units"
+                                                             : "among the normal scores",
+                          ", and shrunken like the fit: direct holds the other variables fixed, ",
+                          "total adds all longer paths, and discounted weights a "
+                          "path of length l by 1/l. ",
+                          own_arrows ? "They are causal only if the order of the variables is."
+                                     : "This fit has no arrows, so the effects take the "
+                                       "variables in their given order.")) +
          html_table(table);
 }
 
 /// The graph and the effects that tests or subsamples select.
 std::string selected_sections(const Findings& findings) {
-  std::string html = graph_section(findings.above.back(), findings.names, findings.graph);
+  const bool is_tested = !findings.effects.empty();
+  std::string html =
+      graph_section(findings.above.back(), findings.names, findings.graph, is_tested);
   if (findings.table.empty()) return html + paragraphs(findings.below);
-  return html + element("h2", findings.effects.empty() ? "Most stable edges" : "Clearest effects") +
+  return html + element("h2", findings.heading) +
          paragraphs({findings.above.begin() + 1, findings.above.end() - 1}) +
          interval_table(findings.table, findings.effects) + paragraphs(findings.below);
 }
@@ -99,10 +102,26 @@ std::string tested_edges(const Result& result, const std::vector<Edge>& edges) {
   row->emplace_back("in the fit");
   for (const auto& [rank, pair] : by_rank) (++row)->push_back(fixed(edges[rank].weight, 3));
   return paragraphs(intervals.meaning) + interval_table(table, effects) +
-         paragraphs(
-             {intervals.note,
-              "The last column is the fit's own, shrunken coefficient. The "
-              "edges are those that it finds strongest, which their intervals do not allow for."});
+         paragraphs({intervals.note,
+                     "The last column is the fit's own coefficient. It is shrunken, and outliers "
+                     "can set it far apart.",
+                     "The edges are those that the fit finds strongest, which their intervals do "
+                     "not allow for."});
+}
+
+std::string introduce_graph(const AnyFit<>& fit, const std::vector<Edge>& edges, bool own_scale) {
+  std::string text = own_scale ? concatenate("The fit keeps ", edges.size(),
+                                             edges.size() == 1 ? " edge." : " edges.")
+                               : "This fit has no graph of its own. These are its largest "
+                                 "coefficients on the scale ltu, in the variables' given order.";
+  if (fit.scales().isOnes(0))
+    text += " The data are not standardized, so their units decide which edges look strongest.";
+  if (fit.record().rows > 0 && fit.record().rows <= fit.dimension() &&
+      std::ranges::any_of(edges, &Edge::directed))
+    text +=
+        " With no more rows than variables, the first variables explain the rest, and so get most "
+        "of the strong arrows; --scale pd has no order.";
+  return text;
 }
 
 /// The graph and the effects of a fit on a log scale, or else of its covariance on ltu's.
@@ -114,18 +133,13 @@ std::string fitted_sections(const Result& result, const AnyFit<>& logarithmic,
         "The fit has no edges: it treats the variables as independent, but for any factors.", {},
         {});
   const std::optional<EffectTable>& tests = result.intervals.table;
-  const std::string html =
-      graph_section(own_scale ? concatenate("The fit keeps ", edges.size(),
-                                            edges.size() == 1 ? " edge." : " edges.")
-                              : "This fit has no graph of its own. These are its largest "
-                                "coefficients on the scale ltu, in the variables' given order.",
-                    result.names, edges, tests ? &*tests : nullptr) +
-      element("h2", "Strongest effects");
+  const std::string html = graph_section(introduce_graph(logarithmic, edges, own_scale),
+                                         result.names, edges, true, tests ? &*tests : nullptr) +
+                           element("h2", "Strongest effects");
   const std::string own = fitted_effects(result, edges, directed, own_arrows);
   if (!tests)
     return html + element("p", "There are no intervals: " + result.intervals.note + '.') + own;
-  return html + tested_edges(result, edges) +
-         folded("The fit's direct and total effects, in the data's units", own);
+  return html + tested_edges(result, edges) + folded("The fit's direct and total effects", own);
 }
 
 }  // namespace

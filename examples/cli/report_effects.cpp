@@ -32,12 +32,15 @@ GraphPicture readable_part(const std::vector<std::string>& names, std::vector<Ed
     place = graph.names.size();
     graph.names.push_back(at(names, variable));
   }
-  std::set<std::pair<Index, Index>> selected;
+  const auto with_sign = [](const Edge& edge) {
+    return std::tuple(std::min(edge.from, edge.to), std::max(edge.from, edge.to), edge.weight > 0);
+  };
+  std::set<std::tuple<Index, Index, bool>> confirmed;
   for (const Edge& edge : tests ? tests->graph(report_rate) : edges)
-    selected.insert(std::minmax(edge.from, edge.to));
+    confirmed.insert(with_sign(edge));
   for (const Edge& edge : edges)
     graph.links.push_back({places[edge.from], places[edge.to], edge.weight, edge.directed,
-                           !selected.contains(std::minmax(edge.from, edge.to))});
+                           !confirmed.contains(with_sign(edge))});
   return graph;
 }
 
@@ -58,16 +61,20 @@ std::string interval_bar(const TestedEffect& effect, const IntervalAxis& axis) {
 }  // namespace
 
 std::string graph_section(const std::string& introduction, const std::vector<std::string>& names,
-                          const std::vector<Edge>& edges, const EffectTable* tests) {
+                          const std::vector<Edge>& edges, bool has_signs,
+                          const EffectTable* tests) {
   std::string html = element("h2", "The graph") + element("p", introduction);
   if (edges.empty()) return html;
-  const GraphPicture graph = readable_part(names, edges, tests);
+  GraphPicture graph = readable_part(names, edges, tests);
+  graph.has_signs = has_signs;
   const Drawing drawing = draw(graph);
   std::vector<std::string> key{
-      "Orange is positive, blue is negative, and a wider line is stronger."};
+      has_signs ? "Orange is positive, blue is negative, and a wider line is stronger."
+                : "A wider line was selected more often. Signs are not shown."};
   if (std::ranges::any_of(graph.links, &GraphPicture::Link::dashed))
-    key.push_back(concatenate("A dashed edge does not pass its test at a false discovery rate of ",
-                              report_rate, '.'));
+    key.push_back(concatenate(
+        "A dashed edge is not confirmed, with its sign, by tests at a false discovery rate of  ",
+        report_rate, '.'));
   if (graph.links.size() < edges.size())
     key.push_back(concatenate("Drawn are the ", graph.links.size(), " strongest of the ",
                               edges.size(), " edges."));

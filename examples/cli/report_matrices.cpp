@@ -38,18 +38,17 @@ std::string matrix_section(const Result& result, const AnyFit<>& logarithmic, bo
   visit_as<Sigma_bt<>>(logarithmic,
                        [&L](const Fit<Sigma_bt<>>& typed) { L += typed.model().sparse_D(); });
   return element("h2", "One matrix on three scales") +
-         element("p",
-                 concatenate(
-                     "Σ and Σ⁻¹ are scaled to a unit diagonal, and the diagonals are left blank.",
-                     count < p ? concatenate(" Shown are ", count, " of the ", p,
-                                             " variables, evenly spaced.")
-                               : "")) +
+         element("p", concatenate("These are the matrices of the fit (", result.method,
+                                  "), not the sample's. Σ and Σ⁻¹ are scaled to a unit diagonal, "
+                                  "and the diagonals are left blank.",
+                                  count < p ? concatenate(" Shown are ", count, " of the ", p,
+                                                          " variables, evenly spaced.")
+                                            : "")) +
          unit_diagonal("Covariance Σ", result.fit.multiply(probes)) +
          unit_diagonal("Precision Σ⁻¹", result.fit.solve(probes)) +
-         picture(own_scale ? "Log scale: " + result.method : "Log scale: ltu",
-                 [&](Index i, Index j) {
-                   return i == j ? NAN : L.coeff(at(places, i), at(places, j));
-                 });
+         picture(own_scale ? "Log scale" : "Log scale: ltu", [&](Index i, Index j) {
+           return i == j ? NAN : L.coeff(at(places, i), at(places, j));
+         });
 }
 
 }  // namespace logcov::app

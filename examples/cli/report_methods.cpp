@@ -20,11 +20,10 @@ std::string comparison_section(const Comparison<double>& comparison) {
   for (const std::string& failure : ranking_failures(comparison))
     failures += element("li", "Not ranked, " + failure);
   std::string html =
-      element("p",
-              "Held-out log-likelihood for each row and variable; higher is better. A method "
-              "that is behind by less than two standard errors is not clearly worse. The "
-              "winner is first. The stack adds up the methods' logarithms with these weights, "
-              "and wins unless one alone is clearly as good.") +
+      paragraphs(
+          {"Held-out log-likelihood for each row and variable; higher is better. A method that is "
+           "behind by less than two standard errors is not clearly worse. The winner is first.",
+           stack_rule}) +
       html_table(best);
   if (rest.size() == 1 && failures.empty()) return html;
   return html + folded("The other methods",

@@ -6,10 +6,11 @@
 
 namespace logcov::app {
 
-/// A picture of the strongest of the `edges`. One is dashed if `tests` have it, but do not select
-/// it.
+/// A picture of the strongest of the `edges`. With `tests`, one is dashed unless they select it,
+/// with its sign.
 std::string graph_section(const std::string& introduction, const std::vector<std::string>& names,
-                          const std::vector<Edge>& edges, const EffectTable* tests = nullptr);
+                          const std::vector<Edge>& edges, bool has_signs = true,
+                          const EffectTable* tests = nullptr);
 
 /// A table with a bar for the interval of each of its `effects`, if it has any. The first rows are
 /// shown, and the rest folded away.

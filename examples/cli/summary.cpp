@@ -65,7 +65,7 @@ std::string correlation_table(const Result& result) {
   TextTable table{{"", "mean", std::isinf(result.fit.tail_degrees()) ? "sd" : "scale"}};
   for (Index i = 0; i < covariance.rows(); ++i) {
     table[0].push_back(shortened(result.name(i), 10));
-    table.push_back({shortened(result.name(i), 24),
+    table.push_back({abridged(result.name(i), 24),
                      result.mean_known ? rounded(result.fit.mean()(i)) : "?",
                      rounded(std::sqrt(covariance(i, i)))});
     for (Index j = 0; j <= i; ++j) table.back().push_back(fixed(correlation(i, j), 2));
@@ -125,7 +125,7 @@ std::string describe_order(const std::vector<std::string>& names, const std::vec
   for (std::size_t k = 0; k < order.size(); ++k) {
     if (order.size() > most && k >= most - 3 && k + 1 < order.size()) continue;
     const bool follows_gap = order.size() > most && k + 1 == order.size();
-    listed += (k == 0 ? "" : (follows_gap ? ", ..., " : ", ")) + shortened(at(names, order[k]), 24);
+    listed += (k == 0 ? "" : (follows_gap ? ", ..., " : ", ")) + abridged(at(names, order[k]), 24);
   }
   return std::is_sorted(order.begin(), order.end())
              ? "The arrows assume the columns' own order, which may not be causal: " + listed + '.'
@@ -197,8 +197,8 @@ std::vector<std::string> ranking_failures(const Comparison<double>& comparison) 
 }
 
 std::string edge_label(const std::vector<std::string>& names, const Edge& edge) {
-  return shortened(at(names, edge.from), 30) + (edge.directed ? " -> " : " -- ") +
-         shortened(at(names, edge.to), 30);
+  return abridged(at(names, edge.from), 30) + (edge.directed ? " -> " : " -- ") +
+         abridged(at(names, edge.to), 30);
 }
 
 std::string summarize(const Result& result) {

@@ -23,6 +23,10 @@ std::vector<std::string> notice_messages(const std::vector<Notice>& notices);
 /// The ranking with a heading row. Methods that failed have no row.
 TextTable ranking_table(const Comparison<double>& comparison);
 
+inline constexpr const char* stack_rule =
+    "The stack adds up the methods' logarithms with these weights. Being steadier than the top "
+    "score, it wins unless it is well behind, or one method alone is as good in every way.";
+
 /// Why each of those failed.
 std::vector<std::string> ranking_failures(const Comparison<double>& comparison);
 

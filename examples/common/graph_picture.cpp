@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "common/failure.hpp"
@@ -31,18 +32,74 @@ Point exit_from(Point centre, Point box, Point towards) {
                                   (box.imag() / 2 + 1) / std::abs(line.imag()));
 }
 
+/// A quadratic Bézier curve from the edge of one box to that of another.
+struct Curve {
+  Point start;
+  Point control;
+  Point end;
+
+  [[nodiscard]] Point at(double t) const {
+    return (1 - t) * (1 - t) * start + 2 * t * (1 - t) * control + t * t * end;
+  }
+};
+
+/// How many of the curve's steps fall on or beside other boxes than its own two, or off the page.
+int hidden_steps(const Curve& curve, const GraphPicture::Link& link, const GraphLayout& layout,
+                 const std::vector<Point>& boxes) {
+  const int steps = 2 + static_cast<int>(std::abs(curve.end - curve.start) / 6);
+  int hidden = 0;
+  for (int step = 0; step <= steps; ++step) {
+    const Point point = curve.at(static_cast<double>(step) / steps);
+    const Point rest = layout.size - point;
+    if (std::min({point.real(), point.imag(), rest.real(), rest.imag()}) < 2) ++hidden;
+    for (std::size_t k = 0; k < boxes.size(); ++k) {
+      const Point apart = point - layout.centres[k];
+      if (std::abs(apart.real()) < boxes[k].real() / 2 + 3 &&
+          std::abs(apart.imag()) < boxes[k].imag() / 2 + 3 && k != link.from && k != link.to)
+        ++hidden;
+    }
+  }
+  return hidden;
+}
+
+/// A link that passed behind a box would look like two, so it bends as little as gets it round.
+Curve route_of(const GraphPicture::Link& link, const GraphLayout& layout,
+               const std::vector<Point>& boxes) {
+  constexpr std::array<double, 11> bends{0, 20, -20, 40, -40, 60, -60, 80, -80, 110, -110};
+  const Point from = layout.centres[link.from];
+  const Point to = layout.centres[link.to];
+  Curve best;
+  int least_hidden = -1;
+  for (const double bend : bends) {
+    const Point control = (from + to) / 2.0 + Point(0, bend) * (to - from) / std::abs(to - from);
+    Curve curve{exit_from(from, boxes[link.from], bend == 0 ? to : control), control,
+                exit_from(to, boxes[link.to], bend == 0 ? from : control)};
+    if (bend == 0) curve.control = (curve.start + curve.end) / 2.0;
+    const int hidden = hidden_steps(curve, link, layout, boxes);
+    if (least_hidden < 0 || hidden < least_hidden) {
+      best = curve;
+      least_hidden = hidden;
+    }
+    if (hidden == 0) break;
+  }
+  return best;
+}
+
 void draw_link(Picture& picture, const GraphPicture& graph, const GraphPicture::Link& link,
-               Point start, Point end, double width) {
-  const char* const colour = link.weight < 0 ? negative_colour : positive_colour;
-  const Point along = (end - start) / std::abs(end - start);
+               const Curve& curve, double width) {
+  const auto [start, control, end] = curve;
+  const char* colour = link.weight < 0 ? negative_colour : positive_colour;
+  if (!graph.has_signs) colour = "#555";
+  const Point along = std::polar(1.0, std::arg(end - control));
   const Point head = along * (link.directed ? 5 + 1.6 * width : 0);
   const Point wing = head * Point(0, 0.42);
-  picture.raw(concatenate(
-      "<g><title>",
-      markup_escaped(concatenate(graph.names[link.from], link.directed ? " → " : " – ",
-                                 graph.names[link.to], ": ", rounded(link.weight, 3))),
-      "</title><path d='M", coordinates(start), "L", coordinates(end - head), "' stroke='", colour,
-      "' stroke-width='", fixed(width, 1), link.dashed ? "' stroke-dasharray='5 4" : "", "'/>"));
+  picture.raw(
+      concatenate("<g><title>",
+                  markup_escaped(concatenate(graph.names[link.from], link.directed ? " → " : " – ",
+                                             graph.names[link.to], ": ", rounded(link.weight, 3))),
+                  "</title><path d='M", coordinates(start), "Q", coordinates(control), " ",
+                  coordinates(end - head), "' fill='none' stroke='", colour, "' stroke-width='",
+                  fixed(width, 1), link.dashed ? "' stroke-dasharray='5 4" : "", "'/>"));
   if (link.directed)
     picture.raw(concatenate("<path d='M", coordinates(end), "L", coordinates(end - head + wing),
                             "L", coordinates(end - head - wing), "z' fill='", colour, "'/>"));
@@ -57,7 +114,7 @@ Drawing draw(const GraphPicture& graph) {
   std::vector<std::string> labels;
   std::vector<Point> boxes;
   for (const std::string& name : graph.names) {
-    labels.push_back(shortened(name, 16));
+    labels.push_back(abridged(name, is_small ? 20 : 16));
     boxes.emplace_back(font_size * (0.9 + label_width(labels.back())), font_size * 1.6);
   }
   std::vector<std::pair<std::size_t, std::size_t>> ends;
@@ -66,20 +123,19 @@ Drawing draw(const GraphPicture& graph) {
     ends.emplace_back(link.from, link.to);
     strongest = std::max(strongest, std::abs(link.weight));
   }
-  const auto [size, centres] = lay_out(boxes, ends);
+  const GraphLayout layout = lay_out(boxes, ends);
+  const auto& [size, centres] = layout;
 
   Picture picture;
   for (const GraphPicture::Link& link : graph.links) {
     const double share = strongest > 0 ? std::abs(link.weight) / strongest : 0;
-    draw_link(picture, graph, link,
-              exit_from(centres[link.from], boxes[link.from], centres[link.to]),
-              exit_from(centres[link.to], boxes[link.to], centres[link.from]),
+    draw_link(picture, graph, link, route_of(link, layout, boxes),
               is_small ? 1 + 4 * share : 0.6 + 1.8 * share);
   }
   for (std::size_t k = 0; k < labels.size(); ++k) {
     const Point corner = centres[k] - boxes[k] / 2.0;
     picture.raw("<g class='node'><title>" + markup_escaped(graph.names[k]) + "</title>");
-    picture.rectangle(corner.real(), corner.imag(), boxes[k].real(), boxes[k].imag(), "#f4f4f4",
+    picture.rectangle(corner.real(), corner.imag(), boxes[k].real(), boxes[k].imag(), "#f4f4f4b0",
                       "#bbb");
     picture.text(centres[k].real(), centres[k].imag(), labels[k], Picture::Anchor::middle,
                  font_size);

@@ -164,7 +164,7 @@ template <class Place>
 void for_each_tick(const std::vector<std::string>& ticks, const Place& place) {
   for (std::size_t k = 0; k < ticks.size(); k += (ticks.size() + 19) / 20) {
     place(map_side * (static_cast<double>(k) + 0.5) / static_cast<double>(ticks.size()),
-          shortened(ticks[k], 13));
+          abridged(ticks[k], 13));
   }
 }
 

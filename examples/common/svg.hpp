@@ -91,6 +91,7 @@ struct GraphPicture {
 
   std::vector<std::string> names;
   std::vector<Link> links;
+  bool has_signs = true;  ///< Otherwise the weights are not effects, and all links are grey.
 };
 
 /// A picture that takes the room it needs.

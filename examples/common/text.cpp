@@ -66,6 +66,15 @@ std::string shortened(std::string_view text, std::size_t length) {
   return result;
 }
 
+std::string abridged(std::string_view name, std::size_t length) {
+  if (characters(name) <= length) return shortened(name, length);
+  const std::size_t kept_last = 3 * length / 5;
+  std::size_t start = name.size();
+  for (std::size_t count = 0; count < kept_last;)
+    count += starts_character(name[--start]) ? 1U : 0U;
+  return shortened(name, length - kept_last) + shortened(name.substr(start), kept_last);
+}
+
 std::string shell_word(std::string_view text) {
   const auto is_plain = [](char letter) {
     return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_' ||

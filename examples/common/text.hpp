@@ -21,6 +21,9 @@ std::string markup_escaped(std::string_view text);
 /// At most `length` characters and no control codes, for a terminal or a label.
 std::string shortened(std::string_view text, std::size_t length = 60);
 
+/// The same for a name, which loses its middle: long names often differ only at their ends.
+std::string abridged(std::string_view name, std::size_t length);
+
 /// As an argument that can be pasted into a shell: quoted if it needs to be.
 std::string shell_word(std::string_view text);
 

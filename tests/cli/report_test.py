@@ -10,8 +10,8 @@ import sys
 import unittest
 import xml.etree.ElementTree as ElementTree
 
-from cli_test import GLUCOSE, MARKS
-from infer_test import InferCase
+from cli_test import GLUCOSE, MARKS, ROOT
+from infer_test import BLOCKS, InferCase
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -50,7 +50,7 @@ class Reports(InferCase):
         self.assertEqual(page.split("Comparison of scales")[1].split("<details>")[0].count("<tr>"), 1 + 5)
 
     def test_the_picture_is_the_fits_graph_and_the_intervals_are_those_of_infer(self):
-        for flags in [[], ["--scale", "pd"], ["--blocks", "W,A,B;Z,U,V;X;Y"], ["--no-standardize"]]:
+        for flags in [[], ["--scale", "pd"], BLOCKS, ["--no-standardize"]]:
             page = self.page("fit", GLUCOSE, "--edges", 6, *flags)
             edges = [
                 line.split(",")
@@ -72,9 +72,26 @@ class Reports(InferCase):
         tested = graph_in(self.page("infer", MARKS))
         self.assertEqual(len(tested[1]), 7)
         self.assertEqual(graph_in(self.page("fit", MARKS, "--scale", "ledoit-wolf")), tested)
+        self.assertEqual(
+            graph_in(self.page("compare", GLUCOSE, *BLOCKS)), graph_in(self.page("infer", GLUCOSE, *BLOCKS))
+        )
+
+    def test_an_edge_that_an_outlier_reverses_is_dashed(self):
+        page = self.page("fit", ROOT / "tests/fixtures/cases/one_outlier.csv")
+        self.assertRegex(page, "<title>A → D: -.*stroke-dasharray")
+
+    def test_frequencies_are_not_drawn_as_signs(self):
+        page = self.page("infer", MARKS, "--stability", "--false-edges", 5)
+        self.assertTrue(graph_in(page)[1])
+        self.assertNotIn("#c96a0b", page)
+
+    def test_long_names_keep_their_ends(self):
+        header = ",".join(f"How satisfied are you with your {thing}" for thing in ["job", "home", "pay", "life", "car"])
+        page = self.page("infer", self.file("long.csv", header + "\n" + MARKS.read_text().split("\n", 1)[1]))
+        self.assertRegex(page, "<td>How[^<]*…[^<]*your pay → How[^<]*your life</td>")
 
     def test_no_label_of_a_large_graph_is_hidden(self):
-        page = self.page("fit", self.chain(20, 226), "--edges", 400, "--ridge", 1)
+        page = self.page("fit", self.chain(20, 226), "--scale", "pd", "--edges", 400, "--ridge", 1)
         boxes, edges, (width, height) = graph_in(page)
         self.assertGreater(len(boxes), 150)
         self.assertIn(f"Drawn are the {len(edges)} strongest", page)

@@ -156,8 +156,8 @@ TEST_CASE("marginalizing or conditioning induces the edges that Σ shows", "[str
     for (const Edge& arrow : arrows) B(arrow.to, arrow.from) = 0.5;
     const MatrixXd U = inverse(identity(3) - B);
     const MatrixXd S = times(U, MatrixXd(U.transpose()));
-    const auto expected = [&induced = induced](double dependence) {
-      return std::abs(dependence) > 1e-12 ? std::optional(induced) : std::nullopt;
+    const auto expected = [&is_induced = induced](double dependence) {
+      return std::abs(dependence) > 1e-12 ? std::optional(is_induced) : std::nullopt;
     };
     const ChainGraph graph(3, arrows);
     CHECK((induced_edge(graph, 0, 1, 2, Removal::marginalize) == expected(S(0, 2))));

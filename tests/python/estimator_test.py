@@ -1,6 +1,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 from common import GLUCOSE, MARKS, ROOT, SONAR, QuietCase
 from logcov import LogCovariance, NoticeWarning
 from numpy.testing import assert_allclose, assert_array_equal
@@ -72,6 +73,13 @@ class Values(QuietCase):
         assert_allclose(fit.score(row), stats.multivariate_normal(mean[1:], S[1:, 1:]).logpdf(row[0, 1:]))
         assert_allclose(fit.impute(row)[0, 0], mean[0] + S[0, 1:] @ np.linalg.solve(S[1:, 1:], row[0, 1:] - mean[1:]))
 
+    def test_masked_cells_and_missing_categories_are_gaps(self):
+        X = MARKS.assign(group=[3, 1, 2, np.nan] * 22)
+        expected = LogCovariance(gaps=True).fit(X).covariance_
+        categories = MARKS.assign(group=pd.Categorical([3, 1, 2, None] * 22))
+        for other in [np.ma.masked_equal(X.fillna(-999).to_numpy(), -999), categories]:
+            assert_array_equal(LogCovariance(gaps=True).fit(other).covariance_, expected)
+
     def test_weights_are_those_of_numpy(self):
         weights = 0.5 ** (np.arange(87, -1, -1) / 30)
         by_weights = LogCovariance(**SAMPLE).fit(MARKS, sample_weight=weights)
@@ -107,10 +115,10 @@ class Pickles(QuietCase):
             ({"edges": 500, "ridge": 1}, wide),
             ({"scale": "ridge"}, wide),
         ]
-        for options, X in cases:
+        for protocol, (options, X) in enumerate(cases):
             with self.subTest(options):
                 fit = LogCovariance(**options).fit(X)
-                copy = pickle.loads(pickle.dumps(fit))
+                copy = pickle.loads(pickle.dumps(fit, protocol % 6))
                 assert_allclose(copy.score_samples(X), fit.score_samples(X), rtol=1e-12)
                 self.assertEqual((copy.setting_, copy.notices_), (fit.setting_, fit.notices_))
 
@@ -130,6 +138,19 @@ class Doubts(QuietCase):
             notice = LogCovariance().fit(marks).notices_[0]
         self.assertEqual((caught.filename, notice.kind, notice.rows, notice.columns), (__file__, "outlier", [7], [2]))
 
+    def test_what_would_mislead_is_announced(self):
+        for message, call in {
+            "edges applied only": lambda: LogCovariance("best", edges=2).fit(MARKS),
+            "order is ignored": lambda: LogCovariance("pd", order=[4, 3, 2, 1, 0]).fit(MARKS),
+            "bt is ltu": lambda: LogCovariance("bt").fit(MARKS),
+            "positions from 0": lambda: LogCovariance().fit(MARKS.set_axis([1, 2, 3, 4, 5], axis=1)),
+            "density of normal scores": lambda: LogCovariance(ranks=True).fit(MARKS).score(MARKS),
+            "not in the data's units": lambda: LogCovariance(ranks=True).fit(MARKS).covariance_,
+            "scatter matrix": lambda: LogCovariance(tails=4).fit(MARKS).covariance_,
+        }.items():
+            with self.subTest(message), self.assertWarnsRegex(NoticeWarning, message):
+                call()
+
     def test_errors_name_the_cause_and_the_cure(self):
         for message, options in {
             "no scale 'cubic': choose from best, pd": {"scale": "cubic"},
@@ -138,6 +159,7 @@ class Doubts(QuietCase):
             "edges is 2.5: give a whole number": {"edges": 2.5},
             "give one of 'hard'": {"rule": "firm"},
             "tails is 'heavy'": {"tails": "heavy"},
+            "tails is True": {"tails": True},
             "0 columns are named 'art'": {"order": ["art"]},
             "ridge": {"ridge": -1},
             "MB": {"memory_limit": 10},
@@ -146,3 +168,4 @@ class Doubts(QuietCase):
                 LogCovariance(**options).fit(MARKS)
         self.assertRaisesRegex(ValueError, "gaps=True", LogCovariance().fit, with_gaps(MARKS))
         self.assertRaisesRegex(ValueError, "each of the 88", LogCovariance().fit, MARKS, sample_weight=[1, 2])
+        self.assertRaisesRegex(ValueError, "index", LogCovariance().fit, MARKS, sample_weight=MARKS.algebra[::-1])

@@ -90,3 +90,8 @@ class Paths(QuietCase):
         fit = logcov.LogCovariance().fit(marks)
         with self.assertWarnsRegex(logcov.NoticeWarning, "collinear"):
             self.assertTrue(math.isnan(logcov.path_effects(fit, "vectors", "algebra").direct))
+        self.assertWarnsRegex(logcov.NoticeWarning, "collinear", logcov.effects, fit, "direct")
+
+    def test_a_cause_after_its_response_is_announced(self):
+        with self.assertWarnsRegex(logcov.NoticeWarning, "does not come before"):
+            self.assertEqual(logcov.path_effects(logcov.LogCovariance().fit(MARKS), "algebra", "vectors").total, 0)

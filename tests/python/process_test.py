@@ -31,6 +31,14 @@ except KeyboardInterrupt:
 """
         self.assertEqual(output_of(SETUP + code), "False 0.0\n")
 
+    def test_python_can_end_while_a_daemon_thread_fits(self):
+        code = """
+threading.Thread(target=logcov.LogCovariance("best").fit, args=[X], daemon=True).start()
+threading.Event().wait(0.5)
+print("ended")
+"""
+        self.assertEqual(output_of(SETUP + code), "ended\n")
+
     def test_a_fork_after_a_fit_gives_the_same_bits(self):
         code = """
 def logarithm(_):

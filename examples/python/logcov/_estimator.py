@@ -1,5 +1,6 @@
 """The library's estimators, in the shape of scikit-learn's."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -16,11 +17,14 @@ from ._tables import (
     Variable,
     checked_rows,
     checked_weights,
+    label_notes,
     names_of,
     positions,
     require_complete,
     with_names,
 )
+
+_SCATTER = "the fit is the scatter matrix: the rows' covariance is ν / (ν − 2) times as large, if ν > 2"
 
 
 class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
@@ -110,8 +114,8 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         names = names_of(X)
         rows = checked_rows(X, ensure_min_samples=2)
         require_complete(rows, self.gaps)
-        given = {"order": positions(self.order, names), "sample_weight": checked_weights(sample_weight)}
-        fitted = _core.fit(rows, names, str(self.scale), self.get_params() | given)
+        given = {"order": positions(self.order, names), "sample_weight": checked_weights(sample_weight, X)}
+        fitted, notes = _core.fit(rows, names, str(self.scale), self.get_params() | given)
         # Only now is anything changed, so that an error or an interrupt leaves the last fit whole.
         checked_rows(X, self)
         self._fit = fitted
@@ -122,7 +126,7 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         self.setting_ = fitted.setting()
         self.row_weights_ = np.array(fitted.row_weights())
         self.notices_ = [Notice(*notice) for notice in fitted.notices()]
-        announce(self.notices_)
+        announce([*label_notes(X), *notes, *self.notices_])
         return self
 
     @property
@@ -143,6 +147,8 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
 
     def score_samples(self, X: ArrayLike) -> Floats:
         """Each row's log-density. With `gaps`, that of its observed cells."""
+        if self.ranks:
+            announce(["with ranks this is the density of normal scores, so compare it only between fits to ranks"])
         return self._fitted().scores(self._new_rows(X))[0]
 
     def score(self, X: ArrayLike, y: object = None) -> float:
@@ -171,6 +177,10 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
     def _matrix(self, name: str) -> Floats:
         fitted = self._fitted()
         if name not in self._formed:
+            if self.ranks:
+                announce([f"this is the {name} of the normal scores, not in the data's units"], depth=2)
+            elif math.isfinite(degrees := fitted.tail_degrees()):
+                announce([f"under Student's t on {degrees:.3g} degrees of freedom, {_SCATTER}"], depth=2)
             self._formed[name] = fitted.covariance() if name == "covariance" else fitted.precision()
         return self._formed[name]
 

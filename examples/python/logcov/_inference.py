@@ -9,7 +9,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._notices import Notice, announce
-from ._tables import Columns, Variable, checked_rows, checked_weights, names_of, positions, require_complete, with_names
+from ._tables import (
+    Columns,
+    Variable,
+    checked_rows,
+    checked_weights,
+    label_notes,
+    names_of,
+    positions,
+    require_complete,
+    with_names,
+)
 
 
 class EffectTable(dict[str, NDArray[Any]]):
@@ -71,10 +81,12 @@ def infer(
     names = names_of(X)
     rows = checked_rows(X)
     require_complete(rows, gaps)
-    arguments |= {"order": positions(order, names), "sample_weight": checked_weights(sample_weight)}
+    arguments |= {"order": positions(order, names), "sample_weight": checked_weights(sample_weight, X)}
     columns, found, degrees = _core.infer(rows, names, scale, arguments)
     table = EffectTable(with_names(columns, names), [Notice(*notice) for notice in found], degrees)
-    announce(table.notices)
+    announce([*label_notes(X), *table.notices])
+    if scale == "pd" and order is not None:
+        announce(["order is ignored: the scale 'pd' has no use for it"])
     if tails is None and math.isfinite(degrees):
         announce([f"far rows count less, by Student's t on {degrees:.3g} degrees of freedom; {_LEAST_SQUARES}"])
     return table

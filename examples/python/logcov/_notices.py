@@ -31,7 +31,7 @@ class NoticeWarning(UserWarning):
     """The category of every warning that logcov gives."""
 
 
-def announce(notices: Iterable[Notice | str]) -> None:
-    """Warns at the line that called this function's caller."""
+def announce(notices: Iterable[Notice | str], depth: int = 1) -> None:
+    """Warns at the user's line, from `depth` calls inside the package."""
     for notice in notices:
-        warnings.warn(str(notice), NoticeWarning, stacklevel=3)
+        warnings.warn(str(notice), NoticeWarning, stacklevel=depth + 2)

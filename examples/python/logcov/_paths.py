@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from . import _core
 from ._estimator import LogCovariance
-from ._notices import announce
+from ._notices import Notice, announce
 from ._tables import Floats, Variable, position
 
 Directed = _core.Sigma_lt | _core.Sigma_ltu | _core.Sigma_bt | LogCovariance
@@ -35,7 +35,9 @@ def _subject(model: Directed) -> tuple[_core.Fit, list[str]]:
 def path_effects(model: Directed, cause: Variable, response: Variable) -> PathEffects:
     """A fit's effects are shrunken: `infer` has the intervals. One that the data cannot identify is NaN, and warns."""
     fit, names = _subject(model)
-    values, identified, by_length = fit.path_effects(position(cause, names), position(response, names))
+    values, identified, by_length, may_act = fit.path_effects(position(cause, names), position(response, names))
+    if not may_act:
+        announce([f"{cause!r} does not come before {response!r}, so the model allows it no effect; see order"])
     if not all(identified):
         announce([f"collinear columns hide an effect of {cause!r} on {response!r}, so it is NaN; drop one of them"])
         by_length[1:] = math.nan
@@ -45,4 +47,7 @@ def path_effects(model: Directed, cause: Variable, response: Variable) -> PathEf
 
 def effects(model: Directed, kind: Literal["direct", "total", "discounted"]) -> Floats:
     """All at once: entry (i, j) is the effect of variable j on variable i."""
-    return _subject(model)[0].effects(kind)
+    fit, _ = _subject(model)
+    if any(Notice(*notice).kind == "linear_relation" for notice in fit.notices()):
+        announce(["some columns are collinear, so the data do not identify all these effects; path_effects says which"])
+    return fit.effects(kind)

@@ -30,6 +30,10 @@ class Arguments {
   void read(const char* key, T& target, const char* wanted) const try {
     if (has(key)) target = values_[key].cast<T>();
   } catch (const py::cast_error&) {
+    refuse(key, wanted);
+  }
+
+  [[noreturn]] void refuse(const char* key, const char* wanted) const {
     app::refuse(key, " is ", app::shortened(std::string(py::repr(values_[key]))), ": give ",
                 wanted);
   }

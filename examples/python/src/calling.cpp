@@ -20,8 +20,11 @@ void run(const std::function<void()>& work, bool brief) {
     work();
   });
   const auto ends_soon = [&outcome] {
-    const py::gil_scoped_release unlocked;
-    return outcome.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
+    // Python ends a daemon thread where it asks for the GIL back, which no destructor survives.
+    PyThreadState* const state = PyEval_SaveThread();
+    const std::future_status status = outcome.wait_for(std::chrono::milliseconds(50));
+    PyEval_RestoreThread(state);
+    return status == std::future_status::ready;
   };
   while (!ends_soon()) {
     if (!stop && PyErr_CheckSignals() != 0) stop = true;

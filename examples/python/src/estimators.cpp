@@ -21,12 +21,12 @@ struct Rows {
     given.read("sample_weight", weights, "a number for each row");
     given.read("half_life", half_life, a_number);
     constexpr const char* wanted = "'gaussian', 'auto' or Student's degrees of freedom";
-    std::optional<std::variant<std::string, double>> asked;
+    std::optional<std::variant<bool, std::string, double>> asked;
     given.read("tails", asked, wanted);
     if (!asked) return;
     const std::string* const word = std::get_if<std::string>(&*asked);
-    if (word && *word != "auto" && *word != "gaussian")
-      app::refuse("tails is '", *word, "': give ", wanted);
+    if (word ? *word != "auto" && *word != "gaussian" : std::holds_alternative<bool>(*asked))
+      given.refuse("tails", wanted);
     tails = !word ? Tails::student(std::get<double>(*asked))
                   : (*word == "auto" ? Tails::automatic() : Tails::gaussian());
   }
@@ -57,36 +57,64 @@ shared_options(const Arguments& given) {
   given.read("order", options.order, counts);
   given.read("blocks", options.blocks, counts);
   given.read("seed", options.seed, "a whole number, 0 or more");
-  given.read("memory_limit", options.memory_limit, "a whole number of bytes");
+  auto bytes = static_cast<double>(options.memory_limit);
+  given.read("memory_limit", bytes, "a number of bytes");
+  if (!(bytes > 0)) app::refuse("memory_limit is ", bytes, ": give a positive number of bytes");
+  options.memory_limit = static_cast<std::size_t>(std::min(bytes, 1e18));
   return options;
 }
 
-/// Refuses a setting that would be ignored.
+/// The given settings that a method lacks.
+std::vector<std::string> foreign_settings(const MethodProperties& uses, const Arguments& given) {
+  std::vector<std::string> keys;
+  for (const auto& [key, is_used] : {std::pair{"threshold", uses.uses_threshold},
+                                     {"edges", uses.uses_threshold},
+                                     {"rule", uses.uses_threshold},
+                                     {"ridge", uses.uses_ridge},
+                                     {"penalty", uses.uses_penalty},
+                                     {"factors", uses.uses_factors},
+                                     {"bandwidth", uses.uses_bandwidth},
+                                     {"blocks", uses.uses_blocks},
+                                     {"block_threshold", uses.uses_blocks}}) {
+    if (given.has(key) && !is_used) keys.emplace_back(key);
+  }
+  return keys;
+}
+
 Method method_for(const std::string& scale, const Arguments& given) {
   std::string known;
   for (const Method method : all_methods()) {
-    const MethodProperties uses = method_properties(method);
-    known += app::concatenate(", ", uses.name);
-    if (uses.name != scale) continue;
-    for (const auto& [key, is_used] : {std::pair{"threshold", uses.uses_threshold},
-                                       {"edges", uses.uses_threshold},
-                                       {"rule", uses.uses_threshold},
-                                       {"ridge", uses.uses_ridge},
-                                       {"penalty", uses.uses_penalty},
-                                       {"factors", uses.uses_factors},
-                                       {"bandwidth", uses.uses_bandwidth},
-                                       {"blocks", uses.uses_blocks},
-                                       {"block_threshold", uses.uses_blocks}}) {
-      if (given.has(key) && !is_used)
-        app::refuse("the scale '", scale, "' has no use for ", key,
-                    ": leave that out, or change the scale");
-    }
-    return method;
+    known += app::concatenate(", ", method_name(method));
+    if (method_name(method) != scale) continue;
+    const std::vector<std::string> foreign = foreign_settings(method_properties(method), given);
+    if (foreign.empty()) return method;
+    app::refuse("the scale '", scale, "' has no use for ", foreign.front(),
+                ": leave that out, or change the scale");
   }
   app::refuse("there is no scale '", app::shortened(scale), "': choose from best", known);
 }
 
-Result fit_rows(const Matrix& X, Names names, const std::string& scale, const py::dict& arguments) {
+/// A sentence on each argument that does not change a method's fit.
+std::vector<std::string> idle_arguments(Method method, const EstimateOptions& options) {
+  const MethodProperties uses = method_properties(method);
+  std::vector<std::string> notes;
+  for (const auto& [key, is_idle] :
+       {std::pair{"order", !options.order.empty() && !uses.uses_order},
+        {"standardize", !options.standardize && !uses.uses_standardize},
+        {"refit", !options.refit && (uses.uses_penalty || !uses.is_log_scale)}}) {
+    if (is_idle)
+      notes.push_back(
+          app::concatenate(key, " is ignored: the scale '", uses.name, "' has no use for it"));
+  }
+  if (uses.uses_blocks && options.blocks.empty())
+    notes.emplace_back("without blocks each variable is a block, so bt is ltu");
+  return notes;
+}
+
+/// The fit, and notes on its arguments.
+std::pair<Result, std::vector<std::string>> fit_rows(const Matrix& X, Names names,
+                                                     const std::string& scale,
+                                                     const py::dict& arguments) {
   const Arguments given(arguments);
   const Rows rows(given);
   auto options = shared_options<EstimateOptions>(given);
@@ -102,15 +130,24 @@ Result fit_rows(const Matrix& X, Names names, const std::string& scale, const py
   given.read("folds", options.folds, a_count);
   std::optional<Method> method;
   if (scale != "best") method = method_for(scale, given);
-  return computed([&]() -> Result {
+  MethodProperties winner{};  // the stack has no settings of its own
+  Result result = computed([&]() -> Result {
     const Observations<> data = rows.of(X, names);
     // A stored model's variables must differ, and the package keeps their names itself.
     names.clear();
     for (Index j = 0; j < X.cols(); ++j) names.push_back(std::to_string(j));
     if (method) return {scale, names, estimate_with(data, *method, options)};
     const Comparison<double> comparison = compare_scales(data, options);
+    if (const std::optional<Method> alone = comparison.rows.front().method)
+      winner = method_properties(*alone);
     return {comparison.rows.front().name, names, comparison.best};
   });
+  if (method) return {std::move(result), idle_arguments(*method, options)};
+  std::vector<std::string> notes = foreign_settings(winner, given);
+  for (std::string& note : notes)
+    note += " applied only to the methods that use it, and not to the winner (" + result.method +
+            "): to enforce it, choose a scale that uses it";
+  return {std::move(result), notes};
 }
 
 py::list notice_tuples(const std::vector<Notice>& notices) {
@@ -200,17 +237,23 @@ void on_arrows(const Result& result, const Visit& visit) {
       is_brief(result.fit.dimension()));
 }
 
-/// Direct, total and discounted; whether the data identify each; and the effect by length.
+/// Direct, total and discounted; whether the data identify each; the effect by length; and whether
+/// the model lets `from` act on `to` at all.
 py::tuple effects_between(const Result& result, Index from, Index to) {
   PathEffects<double> found;
   std::vector<bool> identified;
+  bool may_act = false;
   on_arrows(result, [&](const auto& typed) {
     found = path_effects(typed, from, to);
+    const Index cause = app::place_in(typed.order(), from);
+    const Index response = app::place_in(typed.order(), to);
+    may_act =
+        cause == response || (cause < response && typed.model().basis().contains(response, cause));
     for (const Effect kind : {Effect::direct, Effect::total, Effect::discounted})
       identified.push_back(is_identified(typed, from, to, kind));
   });
   return py::make_tuple(std::vector{found.direct, found.total, found.discounted}, identified,
-                        found.by_length);
+                        found.by_length, may_act);
 }
 
 Matrix all_effects(const Result& result, const std::string& word) {
@@ -253,7 +296,12 @@ void bind_estimators(py::module_& module) {
       .def("impute", on_rows([](const AnyFit<>& fit, const Matrix& X) { return impute(fit, X); }))
       .def("solve",
            on_rows([](const AnyFit<>& fit, const Matrix& B) -> Matrix { return fit.solve(B); }))
-      .def(py::pickle(&to_state, &from_state));
+      .def(py::pickle(&to_state, &from_state))
+      // Without this, pickle's protocols 0 and 1 would abort the process.
+      .def("__reduce__", [](const Result& own) {
+        return py::make_tuple(py::module_::import("copyreg").attr("__newobj__"),
+                              py::make_tuple(py::type::of<Result>()), to_state(own));
+      });
   module.def("fit", &fit_rows);
   module.def("infer", &infer_rows);
 }

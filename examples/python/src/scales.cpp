@@ -29,14 +29,14 @@ void bind_shared_members(py::module_& module) {
             return computed([&] { return model.log_likelihood(X); },
                             is_brief(model.dimension(), X.rows()));
           },
-          py::arg("X"));
+          py::arg("X"), "The Gaussian log-density with mean 0, summed over the rows.");
 }
 
 /// The class with its two logarithms, which take the `Extra` arguments too.
 template <Parametrization Model, class... Extra>
-py::class_<Model, Scale> bind_scale(py::module_& module, const char* name,
+py::class_<Model, Scale> bind_scale(py::module_& module, const char* name, const char* doc,
                                     const std::same_as<py::arg> auto&... extra) {
-  py::class_<Model, Scale> scale(module, name);
+  py::class_<Model, Scale> scale(module, name, doc);
   scale.def_static(
       "from_covariance",
       [](const Matrix& matrix, const Extra&... more) {
@@ -69,16 +69,16 @@ py::tuple reduced(const Model& model) {
 }
 
 template <Parametrization Model>
-void bind_without_diagonal(py::module_& module, const char* name) {
-  bind_scale<Model>(module, name)
+void bind_without_diagonal(py::module_& module, const char* name, const char* doc) {
+  bind_scale<Model>(module, name, doc)
       .def(py::init<const Matrix&>(), py::arg("alpha"))
       .def_static("from_L", &Model::template from_L<Matrix>, py::arg("L"))
       .def("__reduce__", &reduced<Model>);
 }
 
 template <Parametrization Model>
-void bind_with_diagonal(py::module_& module, const char* name) {
-  bind_scale<Model>(module, name)
+void bind_with_diagonal(py::module_& module, const char* name, const char* doc) {
+  bind_scale<Model>(module, name, doc)
       .def(py::init<const Matrix&, const Matrix&>(), py::arg("alpha"), py::arg("d"))
       .def_static("from_L", &Model::template from_L<Matrix, Matrix>, py::arg("L"), py::arg("d"))
       .def("d", [](const Model& model) -> Eigen::VectorXd { return model.d(); })
@@ -96,11 +96,22 @@ app::Result as_result(const Model& model) {
 
 void bind_scales(py::module_& module) {
   bind_shared_members(module);
-  bind_without_diagonal<Sigma_pd<>>(module, "Sigma_pd");
-  bind_without_diagonal<Sigma_lt<>>(module, "Sigma_lt");
-  bind_with_diagonal<Sigma_o<>>(module, "Sigma_o");
-  bind_with_diagonal<Sigma_ltu<>>(module, "Sigma_ltu");
-  bind_scale<Sigma_bt<>, Blocks>(module, "Sigma_bt", py::arg("blocks"))
+  bind_without_diagonal<Sigma_pd<>>(
+      module, "Sigma_pd",
+      "Σ = e^L, with L symmetric. alpha is its lower triangle, column by column.");
+  bind_without_diagonal<Sigma_lt<>>(
+      module, "Sigma_lt",
+      "Σ = e^L (e^L)ᵀ, with L lower triangular. alpha is that triangle, column by column.");
+  bind_with_diagonal<Sigma_o<>>(
+      module, "Sigma_o",
+      "Σ = e^L e^D (e^L)ᵀ, with L skew-symmetric. d holds the logarithms of the eigenvalues.");
+  bind_with_diagonal<Sigma_ltu<>>(
+      module, "Sigma_ltu",
+      "Σ = e^L e^D (e^L)ᵀ, with L strictly lower triangular. d holds the log residual variances.");
+  bind_scale<Sigma_bt<>, Blocks>(
+      module, "Sigma_bt",
+      "As Sigma_ltu, in consecutive blocks of the given sizes. D is block diagonal.",
+      py::arg("blocks"))
       .def(py::init<const Blocks&, const Matrix&, const Matrix&>(), py::arg("blocks"),
            py::arg("alpha"), py::arg("delta"))
       .def_static("from_L", &Sigma_bt<>::from_L<Matrix, Matrix>, py::arg("blocks"), py::arg("L"),
