@@ -29,8 +29,7 @@ endif()
 
 target_link_libraries(logcov_compiled PRIVATE $<BUILD_INTERFACE:logcov_settings>)
 if(LOGCOV_SANITIZE)  # unoptimized and instrumented, the inner loops would take minutes
-  set_source_files_properties(${CMAKE_CURRENT_LIST_DIR}/precompiled/kernels.cpp
-                              PROPERTIES COMPILE_OPTIONS -O1)
+  target_compile_options(logcov_compiled PRIVATE -O1)
 endif()
 
 # Compiles a target's own sources without optimization, which halves their compile time. It suits
