@@ -72,7 +72,7 @@ Eigen::MatrixXi cross_validate(Method method, const Observations<>& X,
                                const Eigen::MatrixXd& values, const Classes& classes,
                                const std::vector<Index>& used, const EstimateOptions& options,
                                Index gap) {
-  const Index folds = std::min(options.folds, std::ssize(used));
+  const Index folds = std::min<Index>(options.folds, std::ssize(used));
   std::vector<Index> rows = used;
   if (gap == 0) {
     const std::vector<Index> places = RandomStream(options.seed).permutation(std::ssize(used));

@@ -72,7 +72,7 @@ Result fit_table(const Table& table, const Request& request, const DataVisitor& 
   Result result =
       method ? fit_one(table, X, *method, options, request) : fit_best(table, X, options, request);
   const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-  constexpr double few_seconds = 4;
+  constexpr double few_seconds = 3;
   if (!request.report.empty())
     result.intervals =
         intervals_for(result.fit, X, table, options, std::max(few_seconds, 2 * taken.count()));

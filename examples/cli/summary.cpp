@@ -212,7 +212,7 @@ std::string summarize(const Result& result) {
     text += "\nThe common factors, which any edges leave aside:\n" + factor_table(result, *factors);
   if (const auto edges = ranked_edges(result.fit); edges && !edges->empty()) {
     TextTable table;
-    for (Index k = 0; k < std::min(most_shown, std::ssize(*edges)); ++k) {
+    for (Index k = 0; k < std::min<Index>(most_shown, std::ssize(*edges)); ++k) {
       table.push_back({edge_label(result.names, at(*edges, k)), fixed(at(*edges, k).weight, 3)});
     }
     text += concatenate("\nThe strongest of ", edges->size(), " edges on the log scale:\n",

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <vector>
 
@@ -14,8 +15,9 @@ decltype(auto) at(Container& container, std::ptrdiff_t position) {
 }
 
 /// Where a variable stands in an order.
-inline std::ptrdiff_t place_in(const std::vector<std::ptrdiff_t>& order, std::ptrdiff_t variable) {
-  return std::find(order.begin(), order.end(), variable) - order.begin();
+template <std::signed_integral Position>
+Position place_in(const std::vector<Position>& order, Position variable) {
+  return static_cast<Position>(std::find(order.begin(), order.end(), variable) - order.begin());
 }
 
 }  // namespace logcov::app

@@ -53,7 +53,7 @@ TEST_CASE("equal weights are no weights, and a weight of 0 leaves a row out", "[
   weights[4] = -1;
   CHECK_REFUSED(Observations(X).with_weights(weights), InvalidArgument, "row 4", "negative");
   CHECK_REFUSED(Observations(X).with_weights(std::vector(50, 0.0)), InvalidArgument,
-                "all the weights are 0");
+                "all the weights are zero");
   CHECK_REFUSED(Observations(X).with_weights({1, 2}), InvalidArgument, "50 rows");
   CHECK_REFUSED(oas(Observations(X).with_half_life(0.1)), InvalidArgument, "half-life");
   CHECK_REFUSED(Observations<>::from_covariance(identity(2), 9).as_serial(), InvalidArgument,

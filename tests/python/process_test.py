@@ -22,6 +22,7 @@ class Process(unittest.TestCase):
     def test_another_thread_can_interrupt_a_long_call(self):
         # The fit would take hours. The timer runs only if the GIL is free.
         code = """
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
 threading.Timer(1, signal.raise_signal, [signal.SIGINT]).start()
 estimator = logcov.LogCovariance("pd-penalized", folds=1500, memory_limit=10**12)
 try:

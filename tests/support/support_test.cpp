@@ -1,5 +1,6 @@
 #include <logcov/linalg/tiles/lapack.hpp>
 #include <logcov/support/parallel.hpp>
+#include <logcov/support/weights.hpp>
 #include <set>
 
 #include "harness/harness.hpp"
@@ -26,6 +27,25 @@ TEST_CASE("the first exception of a parallel loop reaches the caller", "[support
     if (k >= 3) detail::fail("task ", k);
   };
   CHECK_REFUSED(detail::parallel_for(50, task), InvalidArgument, "task 3");
+}
+
+TEST_CASE("a weighted quantile is that of the values repeated by their weights", "[support]") {
+  for (std::uint64_t seed = 0; seed < 40; ++seed) {
+    std::vector<double> values{NAN, -9};
+    std::vector<double> weights{5, 0};
+    std::vector<double> repeated;
+    const Eigen::MatrixXd draws = normal(1 + static_cast<Index>(seed), 2, seed);
+    for (Index i = 0; i < draws.rows(); ++i) {
+      values.push_back(std::round(4 * draws(i, 0)));
+      weights.push_back(std::ceil(3 * std::abs(draws(i, 1))));
+      repeated.insert(repeated.end(), static_cast<std::size_t>(weights.back()), values.back());
+    }
+    std::ranges::sort(repeated);
+    for (std::size_t quarters = 1; quarters <= 4; ++quarters)
+      CHECK(detail::weighted_quantile(values, weights, static_cast<double>(quarters) / 4) ==
+            repeated[(quarters * repeated.size() + 3) / 4 - 1]);
+  }
+  CHECK(std::isnan(detail::weighted_quantile({1}, {0}, 0.5)));
 }
 
 TEST_CASE("a request to stop reaches the tasks of an inner loop", "[support]") {

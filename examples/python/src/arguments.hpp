@@ -26,6 +26,10 @@ class Arguments {
     return values_.contains(key) && !values_[key].is_none();
   }
 
+  [[nodiscard]] bool is_flag(const char* key) const {
+    return py::isinstance<py::bool_>(values_[key]);
+  }
+
   template <class T>
   void read(const char* key, T& target, const char* wanted) const try {
     if (has(key)) target = values_[key].cast<T>();

@@ -21,11 +21,11 @@ struct Rows {
     given.read("sample_weight", weights, "a number for each row");
     given.read("half_life", half_life, a_number);
     constexpr const char* wanted = "'gaussian', 'auto' or Student's degrees of freedom";
-    std::optional<std::variant<bool, std::string, double>> asked;
+    std::optional<std::variant<std::string, double>> asked;
     given.read("tails", asked, wanted);
     if (!asked) return;
     const std::string* const word = std::get_if<std::string>(&*asked);
-    if (word ? *word != "auto" && *word != "gaussian" : std::holds_alternative<bool>(*asked))
+    if (word ? *word != "auto" && *word != "gaussian" : given.is_flag("tails"))
       given.refuse("tails", wanted);
     tails = !word ? Tails::student(std::get<double>(*asked))
                   : (*word == "auto" ? Tails::automatic() : Tails::gaussian());

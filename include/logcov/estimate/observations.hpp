@@ -83,7 +83,7 @@ class Observations {
         detail::at(model.weights, i) *= weight > 0 ? weight / largest : 0;
       }
       if (std::ranges::max(model.weights) == 0)
-        detail::fail("all the weights are 0: give some rows a positive one");
+        detail::fail("all the weights are zero: give some rows a positive one");
     });
   }
 

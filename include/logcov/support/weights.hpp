@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <logcov/support/indices.hpp>
+#include <logcov/support/stop.hpp>
 #include <numeric>
 #include <vector>
 
@@ -28,20 +29,33 @@ inline double effective_count(const std::vector<double>& weights) {
 /// over, and the result is NaN if no other has weight.
 inline double weighted_quantile(const std::vector<double>& values,
                                 const std::vector<double>& weights, double share) {
-  std::vector<std::pair<double, double>> sorted;
+  stop_if_asked();
+  std::vector<std::pair<double, double>> entries;
+  entries.reserve(values.size());
   double total = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     if (std::isnan(values[i]) || weights[i] == 0) continue;
-    sorted.emplace_back(values[i], weights[i]);
+    entries.emplace_back(values[i], weights[i]);
     total += weights[i];
   }
-  std::sort(sorted.begin(), sorted.end());
-  double left = share * total * (1 - 1e-12);
-  for (const auto& [value, weight] : sorted) {
-    left -= weight;
-    if (left <= 0) return value;
+  if (entries.empty()) return std::nan("");
+  // Each round halves the entries that can hold the answer, in linear time.
+  double wanted = share * total * (1 - 1e-12);
+  auto first = entries.begin();
+  for (auto last = entries.end(); last - first > 1;) {
+    const auto middle = first + (last - first) / 2;
+    std::nth_element(first, middle, last,
+                     [](const auto& a, const auto& b) { return a.first < b.first; });
+    double below = 0;
+    for (auto entry = first; entry != middle; ++entry) below += entry->second;
+    if (below >= wanted) {
+      last = middle;
+    } else {
+      wanted -= below;
+      first = middle;
+    }
   }
-  return std::nan("");
+  return first->first;
 }
 
 /// Values whose plain mean, and its standard error, are those of the weighted mean of `values`.

@@ -120,8 +120,9 @@ class MatrixCovariance : public detail::GaussianOperations<MatrixCovariance<Scal
   [[nodiscard]] Matrix solve_given(const Matrix& columns) const {
     if (given_.is_sparse()) {
       const Index p = dimension();
-      const Index steps = p * p * (4 + p / 1000) /
-                          ((rows().entry_count() + 8 * p) * std::max<Index>(columns.cols(), 1));
+      const auto steps = static_cast<Index>(
+          detail::work_of(p, p, 4 + p / 1000) /
+          detail::work_of(rows().entry_count() + 8 * p, std::max<Index>(columns.cols(), 1)));
       Matrix solved = columns;
       for (Index j = 0; j < columns.cols(); ++j) {
         const auto x = detail::minres<Scalar>(rows(), columns.col(j),

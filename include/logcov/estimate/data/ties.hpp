@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <logcov/support/stop.hpp>
 #include <logcov/support/types.hpp>
 #include <vector>
 
@@ -19,6 +20,7 @@ enum class Ties {
 template <SupportedScalar Scalar>
 Ties ties_of(VectorX<Scalar> cells) {
   constexpr Index many = 20;
+  stop_if_asked();
   std::sort(cells.data(), cells.data() + cells.size());
   Index values = 0;
   Index most = 0;

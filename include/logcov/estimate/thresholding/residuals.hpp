@@ -20,8 +20,8 @@ void for_each_root_part(const Root<Scalar>& moments, Index entries, Effort effor
   if (p == 0) return;
   const VectorX<Scalar> deviations = moments.extra.cwiseSqrt();
   const Index probes = effort == Effort::final ? 128 : 32;
-  constexpr Index affordable = 500'000'000;
-  if (p <= probes || (effort == Effort::final && p * (entries + 8 * p) <= affordable)) {
+  constexpr double affordable = 5e8;
+  if (p <= probes || (effort == Effort::final && work_of(p, entries + 8 * p) <= affordable)) {
     for (Index first = 0; first < p; first += probes) {
       const Index width = std::min(probes, p - first);
       MatrixX<Scalar> part = MatrixX<Scalar>::Zero(p, width);

@@ -65,6 +65,7 @@ class Analysis {
     const Index p = values.rows();
     std::vector<TestedEffect> pairs;
     for (Index j = 0; j < p; ++j) {
+      stop_if_asked();
       for (Index i = j + 1; i < p; ++i) {
         if (at(testable, j * p + i))
           pairs.push_back(tested(test, i, j, values(i, j), {variances.whole(i, j), at_zero(i, j)},
