@@ -51,11 +51,11 @@ int open_descriptor(const std::filesystem::path& path, OpenFor use) {
 }
 
 std::ptrdiff_t read_some(int descriptor, char* buffer, std::size_t size) {
-  return read(descriptor, buffer, size);
+  return ::read(descriptor, buffer, size);
 }
 
 std::ptrdiff_t write_some(int descriptor, std::string_view content) {
-  return write(descriptor, content.data(), content.size());
+  return ::write(descriptor, content.data(), content.size());
 }
 
 bool flush_to_disk(int descriptor) { return fsync(descriptor) == 0; }

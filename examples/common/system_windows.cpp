@@ -18,6 +18,10 @@ unsigned at_most_a_gigabyte(std::size_t size) {
   return static_cast<unsigned>(std::min<std::size_t>(size, 1U << 30U));
 }
 
+HANDLE handle_of(int descriptor) {
+  return reinterpret_cast<HANDLE>(_get_osfhandle(descriptor));  // NOLINT(performance-no-int-to-ptr)
+}
+
 std::optional<Node> node_from(HANDLE handle) {
   if (handle == INVALID_HANDLE_VALUE) return {};
   BY_HANDLE_FILE_INFORMATION facts;
@@ -62,9 +66,7 @@ std::optional<Node> node_of(const std::filesystem::path& path) {
   return node;
 }
 
-std::optional<Node> node_of(int descriptor) {
-  return node_from(reinterpret_cast<HANDLE>(_get_osfhandle(descriptor)));
-}
+std::optional<Node> node_of(int descriptor) { return node_from(handle_of(descriptor)); }
 
 bool may_write(const std::filesystem::path& path) {
   constexpr int for_writing = 2;
@@ -73,7 +75,7 @@ bool may_write(const std::filesystem::path& path) {
 
 bool is_terminal(int descriptor) {
   DWORD mode = 0;
-  return GetConsoleMode(reinterpret_cast<HANDLE>(_get_osfhandle(descriptor)), &mode) != 0;
+  return GetConsoleMode(handle_of(descriptor), &mode) != 0;
 }
 
 int process_number() { return _getpid(); }

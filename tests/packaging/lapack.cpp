@@ -15,6 +15,6 @@ int main() try {
                         std::abs(values(p - 1) - (1 + p)) < 1e-9 &&
                         spectrum.with_values(spectrum.values).isApprox(S, 1e-12);
   return is_right ? 0 : 1;
-} catch (const logcov::Error&) {
+} catch (const std::exception&) {
   return 1;
 }

@@ -1,11 +1,9 @@
 #include "python/src/calling.hpp"
 
 PYBIND11_MODULE(_core, module) {  // NOLINT: the macro's own code
-  // pybind11 hands over the pointer by value.
-  // NOLINTNEXTLINE(performance-unnecessary-value-param)
   pybind11::register_local_exception_translator([](std::exception_ptr thrown) {
     try {
-      std::rethrow_exception(thrown);
+      std::rethrow_exception(std::move(thrown));
     } catch (const logcov::Error& error) {
       PyErr_SetString(PyExc_ValueError, error.what());
     }

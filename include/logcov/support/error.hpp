@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <concepts>
 #include <cstddef>
 #include <initializer_list>
@@ -93,3 +95,5 @@ template <std::derived_from<Error> Kind = InvalidArgument, Printable... Parts>
 
 }  // namespace detail
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>

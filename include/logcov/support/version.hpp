@@ -1,5 +1,7 @@
 #pragma once
 
+#include <logcov/support/macros/hide.hpp>
+
 #include <string_view>
 
 namespace logcov {
@@ -8,3 +10,5 @@ namespace logcov {
 inline constexpr std::string_view library_version = "1.1.0";
 
 }  // namespace logcov
+
+#include <logcov/support/macros/restore.hpp>
