@@ -75,7 +75,7 @@ include("${CMAKE_CURRENT_LIST_DIR}/logcovTargets.cmake")
   install(EXPORT logcovTargets NAMESPACE logcov:: DESTINATION ${package_dir})
   install(FILES ${PROJECT_BINARY_DIR}/logcovConfig.cmake
                 ${PROJECT_BINARY_DIR}/logcovConfigVersion.cmake DESTINATION ${package_dir})
-    install(DIRECTORY include/logcov DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+  install(DIRECTORY include/logcov DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 
   # Relative to its own place, so that it holds for any --prefix.
   file(RELATIVE_PATH to_headers ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
@@ -94,12 +94,11 @@ Cflags: -I${pcfiledir}/@to_headers@ @lapack_flag@
 Libs: @lapack_libraries@
 ]])
   install(FILES ${PROJECT_BINARY_DIR}/logcov.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
-
 endif()
 
 if(logcov_has_programs)
   include(examples/common/Programs.cmake)
-  endif()
+endif()
 if(LOGCOV_BUILD_EXAMPLES OR LOGCOV_BUILD_TESTS OR LOGCOV_BUILD_BENCH)
   add_subdirectory(examples)
 endif()

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <exception>
 #include <utility>
 
 // How a binding to another language ends a long call from outside.
@@ -8,7 +9,7 @@
 namespace logcov::detail {
 
 /// It is no `Error`, so that nothing takes it for a failed fit and tries another.
-struct Stopped {};
+struct Stopped : std::exception {};
 
 using StopFlag = std::atomic<bool>;
 
