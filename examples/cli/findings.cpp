@@ -97,7 +97,8 @@ Findings findings_of(const EffectTable& effects, double rate, const std::vector<
                   graph.size() == 1 ? "is" : "are", " selected, at ",
                   controls.at(static_cast<std::size_t>(effects.correction())), rate, '.'));
   std::vector<std::string> below{
-      "A pair that is not selected may still have an effect: --print edges gives every interval."};
+      "A pair that is not selected may still have an effect: 'infer --print edges' gives every "
+      "interval."};
   const std::vector<TestedEffect> selected = effects.selected(rate);
   const auto spans_zero = [&effects](const TestedEffect& pair) {
     return pair.lower < 0 && pair.upper > 0 && pair.p_value < 1 - effects.level();

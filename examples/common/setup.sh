@@ -54,7 +54,7 @@ configure() {
 show_progress() {
   local start=$SECONDS step shown=
   while sleep 1 >/dev/null 2>&1 && [ -e "$1" ] && kill -0 $$ 2>/dev/null; do
-    step=$(sed -n 's/^ *\[ *\([0-9/%]*\)\].*/\1/p' "$1" | tail -n 1)
+    step=$(sed -n '/Re-checking/d; s/^ *\[ *\([0-9/%]*\)\].*/\1/p' "$1" | tail -n 1)
     if [ -t 2 ]; then
       printf '\r\033[KBuilding: %s done after %d s' "${step:-nothing}" $((SECONDS - start))
     elif [ "$step" != "$shown" ]; then
