@@ -257,7 +257,7 @@ class Alarm {
 };
 
 std::string scale_for_intervals(const AnyFit<>& fit, const EstimateOptions& options) {
-  if (!visit_log_scale(fit, [](const auto&) {})) return options.blocks.empty() ? "ltu" : "bt";
+  if (!has_log_scale(fit)) return options.blocks.empty() ? "ltu" : "bt";
   if (fit.model().get_if<FactorModel>())
     refuse("these coefficients leave common factors aside, and 'logcov infer' does not");
   if (fit.model().get_if<Sigma_pd<>>()) return "pd";
@@ -298,12 +298,11 @@ Outcome find_effects(const Table& table, const Request& request) {
 Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
                         const EstimateOptions& options, double seconds) try {
   const std::string scale = scale_for_intervals(fit, options);
-  const InferOptions asked{
-      .standardize = !fit.scales().isOnes(0) || !visit_log_scale(fit, [](const auto&) {}),
-      .order = options.order,
-      .blocks = scale == "bt" ? options.blocks : std::vector<Index>(),
-      .seed = options.seed,
-      .memory_limit = options.memory_limit};
+  const InferOptions asked{.standardize = !fit.scales().isOnes(0) || !has_log_scale(fit),
+                           .order = options.order,
+                           .blocks = scale == "bt" ? options.blocks : std::vector<Index>(),
+                           .seed = options.seed,
+                           .memory_limit = options.memory_limit};
   const Alarm alarm(seconds);
   const detail::StopScope scope(alarm.flag());
   const Inferences found = infer_on(scale, {X}, asked);

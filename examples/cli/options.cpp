@@ -1,6 +1,7 @@
 #include "cli/options.hpp"
 
 #include "cli/reading.hpp"
+#include "cli/scales.hpp"
 #include "cli/vocabulary.hpp"
 #include "common/failure.hpp"
 #include "common/table/cells.hpp"
@@ -49,14 +50,12 @@ void read_blocks(const Request& request, const Table& table, EstimateOptions& op
 }
 
 /// The flags for settings that a method does not have.
-std::vector<std::string> foreign_settings(const MethodProperties& method) {
-  std::vector<std::string> flags;
-  if (!method.uses_penalty) flags.emplace_back("--penalty");
-  if (!method.uses_threshold) flags.insert(flags.end(), {"--threshold", "--edges", "--rule"});
-  if (!method.uses_ridge) flags.emplace_back("--ridge");
-  if (!method.uses_factors) flags.emplace_back("--factors");
-  if (!method.uses_bandwidth) flags.emplace_back("--bandwidth");
-  if (!method.uses_blocks) flags.insert(flags.end(), {"--blocks", "--block-threshold"});
+std::vector<std::string> foreign_flags(const MethodProperties& method) {
+  std::vector<std::string> flags = foreign_settings(method);
+  for (std::string& flag : flags) {
+    std::ranges::replace(flag, '_', '-');
+    flag.insert(0, "--");
+  }
   return flags;
 }
 
@@ -123,7 +122,7 @@ Method chosen_method(const Request& request) {
     const MethodProperties properties = method_properties(method);
     known += concatenate(properties.name, ", ");
     if (properties.name != name) continue;
-    for (const std::string& flag : foreign_settings(properties)) {
+    for (const std::string& flag : foreign_flags(properties)) {
       if (request.given.contains(flag))
         refuse("--scale ", name, " has no use for ", flag, ": leave that out, or change the scale");
     }
@@ -140,7 +139,7 @@ void note_flags_ignored_by(const ComparisonRow<double>& winner, const Request& r
   // The stack has no settings of its own.
   const MethodProperties properties =
       winner.method ? method_properties(*winner.method) : MethodProperties{};
-  std::vector<std::string> flags = foreign_settings(properties);
+  std::vector<std::string> flags = foreign_flags(properties);
   if (winner.method) {
     for (const std::string& flag : idle_flags(properties)) flags.push_back(flag);
   }

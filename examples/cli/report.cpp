@@ -167,7 +167,7 @@ std::string html_report(const Result& result, const std::string& source) {
   std::string html = paragraphs(describe(result)) + notice_section(notices, result.reading_notes);
   if (result.fit.is_positive_definite()) {
     const bool own_arrows = visit_directed(result.fit, [](const auto&) {});
-    const bool own_scale = visit_log_scale(result.fit, [](const auto&) {});
+    const bool own_scale = has_log_scale(result.fit);
     const AnyFit<> directed = own_arrows ? result.fit : as_directed(result.fit);
     const AnyFit<>& logarithmic = own_scale ? result.fit : directed;
     if (own_scale || !intervals.table) {

@@ -16,8 +16,7 @@ namespace {
 GraphPicture readable_part(const std::vector<std::string>& names, std::vector<Edge> edges,
                            const EffectTable* tests) {
   constexpr std::size_t most_variables = 240;
-  std::ranges::stable_sort(edges, std::greater<>(),
-                           [](const Edge& edge) { return std::abs(edge.weight); });
+  sort_strongest_first(edges);
   const bool is_small = names.size() <= most_on_a_ring;
   if (!is_small) edges.resize(std::min({edges.size(), 3 * names.size() / 2, most_variables}));
   std::map<Index, std::size_t> places;
@@ -73,7 +72,7 @@ std::string graph_section(const std::string& introduction, const std::vector<std
                 : "A wider line was selected more often. Signs are not shown."};
   if (std::ranges::any_of(graph.links, &GraphPicture::Link::dashed))
     key.push_back(concatenate(
-        "A dashed edge is not confirmed, with its sign, by tests at a false discovery rate of  ",
+        "A dashed edge is not confirmed, with its sign, by tests at a false discovery rate of ",
         report_rate, '.'));
   if (graph.links.size() < edges.size())
     key.push_back(concatenate("Drawn are the ", graph.links.size(), " strongest of the ",

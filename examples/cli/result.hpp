@@ -61,14 +61,20 @@ bool visit_directed(const AnyFit<>& fit, const Visit& visit) {
   return visit_as<Sigma_lt<>, Sigma_ltu<>, Sigma_bt<>>(fit, visit);
 }
 
+inline bool has_log_scale(const AnyFit<>& fit) {
+  return visit_log_scale(fit, [](const auto&) {});
+}
+
+inline void sort_strongest_first(std::vector<Edge>& edges) {
+  std::ranges::stable_sort(edges, std::greater<>(),
+                           [](const Edge& edge) { return std::abs(edge.weight); });
+}
+
 /// The edges of a log scale, strongest first.
 inline std::optional<std::vector<Edge>> ranked_edges(const AnyFit<>& fit) {
   std::optional<std::vector<Edge>> found;
-  if (visit_log_scale(fit, [&found](const auto& typed) { found = edges(typed); })) {
-    std::stable_sort(found->begin(), found->end(), [](const Edge& a, const Edge& b) {
-      return std::abs(a.weight) > std::abs(b.weight);
-    });
-  }
+  if (visit_log_scale(fit, [&found](const auto& typed) { found = edges(typed); }))
+    sort_strongest_first(*found);
   return found;
 }
 

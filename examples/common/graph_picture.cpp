@@ -134,7 +134,7 @@ Drawing draw(const GraphPicture& graph) {
   }
   for (std::size_t k = 0; k < labels.size(); ++k) {
     const Point corner = centres[k] - boxes[k] / 2.0;
-    picture.raw("<g class='node'><title>" + markup_escaped(graph.names[k]) + "</title>");
+    picture.raw("<g><title>" + markup_escaped(graph.names[k]) + "</title>");
     picture.rectangle(corner.real(), corner.imag(), boxes[k].real(), boxes[k].imag(), "#f4f4f4b0",
                       "#bbb");
     picture.text(centres[k].real(), centres[k].imag(), labels[k], Picture::Anchor::middle,

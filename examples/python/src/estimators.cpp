@@ -65,19 +65,9 @@ shared_options(const Arguments& given) {
 }
 
 /// The given settings that a method lacks.
-std::vector<std::string> foreign_settings(const MethodProperties& uses, const Arguments& given) {
-  std::vector<std::string> keys;
-  for (const auto& [key, is_used] : {std::pair{"threshold", uses.uses_threshold},
-                                     {"edges", uses.uses_threshold},
-                                     {"rule", uses.uses_threshold},
-                                     {"ridge", uses.uses_ridge},
-                                     {"penalty", uses.uses_penalty},
-                                     {"factors", uses.uses_factors},
-                                     {"bandwidth", uses.uses_bandwidth},
-                                     {"blocks", uses.uses_blocks},
-                                     {"block_threshold", uses.uses_blocks}}) {
-    if (given.has(key) && !is_used) keys.emplace_back(key);
-  }
+std::vector<std::string> given_in_vain(const MethodProperties& uses, const Arguments& given) {
+  std::vector<std::string> keys = app::foreign_settings(uses);
+  std::erase_if(keys, [&given](const std::string& key) { return !given.has(key.c_str()); });
   return keys;
 }
 
@@ -86,7 +76,7 @@ Method method_for(const std::string& scale, const Arguments& given) {
   for (const Method method : all_methods()) {
     known += app::concatenate(", ", method_name(method));
     if (method_name(method) != scale) continue;
-    const std::vector<std::string> foreign = foreign_settings(method_properties(method), given);
+    const std::vector<std::string> foreign = given_in_vain(method_properties(method), given);
     if (foreign.empty()) return method;
     app::refuse("the scale '", scale, "' has no use for ", foreign.front(),
                 ": leave that out, or change the scale");
@@ -143,7 +133,7 @@ std::pair<Result, std::vector<std::string>> fit_rows(const Matrix& X, Names name
     return {comparison.rows.front().name, names, comparison.best};
   });
   if (method) return {std::move(result), idle_arguments(*method, options)};
-  std::vector<std::string> notes = foreign_settings(winner, given);
+  std::vector<std::string> notes = given_in_vain(winner, given);
   for (std::string& note : notes)
     note += " applied only to the methods that use it, and not to the winner (" + result.method +
             "): to enforce it, choose a scale that uses it";
