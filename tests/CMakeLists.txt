@@ -60,10 +60,14 @@ endif()
 add_dependencies(logcov_test_programs logcov_examples logcov_study ${logcov_prefix}own_estimator logcov_docs_code)
 
 # What each release promised. Its C++ is a user's, with the declarations of logcov::compiled forced in.
-logcov_add_program(logcov_release_1_0 compatibility/release-1.0/reference.cpp compatibility/release-1.0/manual.cpp)
-target_compile_options(logcov_release_1_0 PRIVATE "$<${gnu_like}:SHELL:-include logcov/logcov.hpp>")
-add_dependencies(logcov_test_programs logcov_release_1_0)
-add_test(NAME compatibility.code COMMAND logcov_release_1_0)
+foreach(release 1.0 1.1)
+  string(MAKE_C_IDENTIFIER logcov_release_${release} program)
+  logcov_add_program(${program} compatibility/release-${release}/reference.cpp
+                     compatibility/release-${release}/manual.cpp)
+  target_compile_options(${program} PRIVATE "$<${gnu_like}:SHELL:-include logcov/logcov.hpp>")
+  add_dependencies(logcov_test_programs ${program})
+  add_test(NAME compatibility.code-${release} COMMAND ${program})
+endforeach()
 add_test(NAME compatibility.program COMMAND Python3::Interpreter
          ${CMAKE_CURRENT_SOURCE_DIR}/compatibility/check.py $<TARGET_FILE:logcov_cli> Frozen Commands)
 

@@ -3,7 +3,9 @@
 Usage: check.py PROGRAM TEST_CLASS..., where the Headers class takes a compiler for PROGRAM.
 """
 
+import collections
 import concurrent.futures
+import functools
 import hashlib
 import os
 import pathlib
@@ -16,7 +18,10 @@ import unittest
 
 HERE = pathlib.Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-CHECKSUMS = {"release-1.0": "09d931b1a2076d0115d4fc79605f100dabbaf4ae501783a10f10b7ecabc0f0a2"}
+CHECKSUMS = {
+    "release-1.0": "09d931b1a2076d0115d4fc79605f100dabbaf4ae501783a10f10b7ecabc0f0a2",
+    "release-1.1": "b6cb01477c06f2f570f7190e28190c145d66e4ab22dac6451d294219bef1152b",
+}
 
 
 def promises(release, name):
@@ -73,21 +78,28 @@ class Headers(unittest.TestCase):
                 done = subprocess.run(command, input=source, text=True, capture_output=True, check=False)
                 return f"{source.splitlines()[0]}\n{done.stderr}" if done.returncode else ""
 
+            promised = collections.defaultdict(set)
             for release in CHECKSUMS:
-                self.assertEqual("".join(pool.map(errors, self.sources(release))), "")
+                for header, names in self.names_by_header(release).items():
+                    promised[header] |= names
+            sources = [
+                f"#include <logcov/{header}>\n" + "".join(f"using logcov::{name};\n" for name in names)
+                for header, names in promised.items()
+            ]
+            self.assertEqual("".join(pool.map(errors, sources)), "")
 
     @staticmethod
-    def sources(release):
+    def names_by_header(release):
         declared, brought = {}, {}
         for line in promises(release, "headers.txt"):
             header, _, rest = line.partition(":")
             declared[header], _, brought[header] = (part.split() for part in rest.partition("+"))
 
+        @functools.cache
         def names(header):
             return set(declared[header]).union(*map(names, brought[header]))
 
-        for header in declared:
-            yield f"#include <logcov/{header}>\n" + "".join(f"using logcov::{name};\n" for name in names(header))
+        return {header: names(header) for header in declared}
 
 
 if __name__ == "__main__":

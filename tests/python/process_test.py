@@ -56,3 +56,9 @@ with multiprocessing.get_context("fork").Pool(1) as pool:
             blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL)
             self.assertTrue(blocks)
             self.assertRegex(output_of("\n".join([*blocks, "print('done')"])), "done\n$")
+
+    def test_the_code_of_each_release_runs(self):
+        scripts = sorted(ROOT.glob("tests/compatibility/release-*/*.py"))
+        self.assertTrue(scripts)
+        for script in scripts:
+            self.assertRegex(output_of(script.read_text(encoding="utf-8") + "print('done')"), "done\n$")
