@@ -87,13 +87,14 @@ Observations<> observations(const Table& table, const Request& request) {
   const Eigen::MatrixXd X = to_matrix(table);
   if (X.rows() < 2)
     refuse("the table has ", X.rows(), " row, too few for a covariance: it needs at least 2");
-  if (X.rows() == X.cols() && X.rows() > 2 && X.isApprox(X.transpose())) {
+  if (looks_like_covariance(X)) {
     refuse(
         "the table is square and symmetric, like a covariance matrix: give the number of rows "
         "behind it with --sample-size N");
   }
   note_ignored(request, {"--repair"}, "the file holds rows, not a covariance matrix");
   require_variation(X, table);
+  for (const std::string& warning : table.warnings) warn(warning);
   Observations<> rows =
       (request.reading.missing == Missing::keep ? Observations<>::with_gaps(X) : Observations(X))
           .with_names(names, [&table](Index row) { return table.row_name(row); });

@@ -29,8 +29,8 @@ void run_infer(const Request& request) {
   warn(notices);
   if (!request.save.empty()) write_file(request.save, to_json(store(refit.value())));
   if (!request.report.empty())
-    write_file(request.report,
-               html_report(outcome.findings, notices, table.notices, refit, source_name(request)));
+    write_file(request.report, html_report(outcome.findings, notices, table.remarks(), refit,
+                                           source_name(request)));
   if (request.print == "edges") {
     outcome.print_pairs();
   } else if (request.print == "dot") {

@@ -10,9 +10,10 @@ namespace logcov::app {
 
 void notify(const std::string& note) { std::cerr << "logcov: note: " << note << '\n'; }
 
+void warn(const std::string& message) { std::cerr << "logcov: warning: " << message << '\n'; }
+
 void warn(const std::vector<Notice>& notices) {
-  for (const std::string& message : notice_messages(notices))
-    std::cerr << "logcov: warning: " << message << '\n';
+  for (const std::string& message : notice_messages(notices)) warn(message);
 }
 
 Table read_table(std::string bytes, const std::string& path, const ReadOptions& options) try {
@@ -35,7 +36,7 @@ Table read_variables(const std::string& path, ReadOptions options,
   options.label.clear();
   Table table = read_table(read_file(path), path, options);
   if (table.symmetric) refuse(path, " is a covariance matrix: give rows of observations");
-  if (table.names != names)
+  if (table.names.size() != names.size())
     refuse("--weights names one of the model's variables: choose another column");
   return table;
 }

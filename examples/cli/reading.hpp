@@ -8,7 +8,8 @@ namespace logcov::app {
 /// Tells the user, on standard error, of something that was left out or assumed.
 void notify(const std::string& note);
 
-/// Tells the user, on standard error, of a fit's notices.
+/// Tells the user, on standard error, of a doubt, or of a fit's notices.
+void warn(const std::string& message);
 void warn(const std::vector<Notice>& notices);
 
 /// Parses a table, and passes its notices on to standard error.

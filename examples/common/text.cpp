@@ -24,6 +24,13 @@ std::size_t characters(std::string_view text) {
   return static_cast<std::size_t>(std::count_if(text.begin(), text.end(), starts_character));
 }
 
+/// Whether a spreadsheet would run the text as a formula, once any apostrophes before it are gone.
+bool needs_guard(std::string_view text) {
+  const std::size_t first = text.find_first_not_of(' ', text.find_first_not_of('\''));
+  return first != std::string_view::npos &&
+         std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos;
+}
+
 }  // namespace
 
 std::string exact(double value) { return formatted(value); }
@@ -34,11 +41,12 @@ std::string fixed(double value, int decimals) {
   return formatted(value, std::chars_format::fixed, decimals);
 }
 
+std::string_view without_guard(std::string_view text) {
+  return text.starts_with('\'') && needs_guard(text) ? text.substr(1) : text;
+}
+
 std::string csv_field(std::string_view text) {
-  const std::size_t first = text.find_first_not_of(' ');
-  const bool formula = first != std::string_view::npos &&
-                       std::string_view("=+-@\t\r\n").find(text[first]) != std::string_view::npos;
-  std::string field = formula ? "'" : "";
+  std::string field = needs_guard(text) ? "'" : "";
   for (const char letter : text) field.append(letter == '"' ? 2 : 1, letter);
   return text.find_first_of(",;\"\t\r\n") == std::string_view::npos ? field : '"' + field + '"';
 }

@@ -15,6 +15,9 @@ std::string fixed(double value, int decimals);
 /// A name as a CSV field. One that a spreadsheet would run as a formula gets a leading apostrophe.
 std::string csv_field(std::string_view text);
 
+/// A name without the apostrophe that `csv_field` gave it.
+std::string_view without_guard(std::string_view text);
+
 /// Safe in HTML and SVG, as content or in a quoted attribute.
 std::string markup_escaped(std::string_view text);
 

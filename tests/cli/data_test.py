@@ -69,6 +69,13 @@ class Rows(TrustCase):
         weights = self.matrix("fit", table, "--missing", "drop-rows", "--half-life", 20, "--print", "weights")
         self.assertAlmostEqual(weights[-2][0] / weights[-1][0], 2 ** (-2 / 20))
 
+    def test_what_impute_writes_can_be_scored(self):
+        table = self.file("t.csv", "-logP,=x\n1,2\n2,NA\n4,3\n5,9\n7,8\n3,3\n")
+        model = self.file("model.json", self.output("fit", table, "--missing", "em", "--save", "-"))
+        filled = self.file("filled.csv", self.output("impute", model, table))
+        self.assertEqual(len(self.matrix("score", model, filled, "--print", "rows")), 6)
+        self.assertEqual(json.loads(self.output("fit", filled, "--save", "-"))["variables"], ["-logP", "=x"])
+
     def test_impute_fills_the_gaps_and_keeps_the_rest(self):
         model = self.file(
             "model.json", self.output("fit", MARKS, "--columns", "algebra,vectors", *EXACT, "--save", "-")

@@ -70,7 +70,9 @@ std::vector<std::size_t> find_names(const std::vector<std::string>& names,
   for (const std::string& value : wanted) {
     for (const std::string& name :
          places.contains(value) ? std::vector{value} : split(value, ',')) {
-      const auto [first, last] = places.equal_range(name);
+      // Releases 1.0 and 1.1 kept a guard as part of the name, in flags and in saved models.
+      const auto [first, last] =
+          places.equal_range(places.contains(name) ? std::string_view(name) : without_guard(name));
       if (first == last)
         refuse(flag, " names '", shortened(name), "', but there is no such variable: choose from ",
                listed(names));

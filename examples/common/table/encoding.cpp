@@ -93,11 +93,6 @@ std::ptrdiff_t line_at(std::string_view text, std::size_t position) {
 }  // namespace
 
 std::string to_utf8(std::string bytes, std::string encoding, std::vector<std::string>& notices) {
-  if (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    refuse("the file is a spreadsheet or an archive, not text: save the sheet as CSV");
-  }
-  if (bytes.starts_with("\x1F\x8B"))
-    refuse("the file is compressed: pipe it through gunzip, and give - as the file");
   if (encoding.empty()) {
     encoding = detect_encoding(bytes);
     if (encoding == "windows-1252")

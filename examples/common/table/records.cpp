@@ -4,6 +4,7 @@
 
 #include "common/failure.hpp"
 #include "common/table/cells.hpp"
+#include "common/text.hpp"
 
 namespace logcov::app {
 namespace {
@@ -31,7 +32,7 @@ std::string Field::name() const {
     plain += text[k];
     if (quoted && text[k] == '"') ++k;
   }
-  return plain;
+  return std::string(without_guard(plain));
 }
 
 std::size_t Record::width() const {

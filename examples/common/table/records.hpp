@@ -18,7 +18,7 @@ struct Field {
 
   [[nodiscard]] std::string_view written() const { return code.empty() ? text : code; }
 
-  /// As written, with doubled quotes undone.
+  /// As written, with doubled quotes undone, and without the apostrophe that guards a formula.
   [[nodiscard]] std::string name() const;
 };
 

@@ -5,10 +5,13 @@
 #include <unordered_set>
 
 #include "common/failure.hpp"
+#include "common/table/arff.hpp"
 #include "common/table/cells.hpp"
+#include "common/table/clusters.hpp"
 #include "common/table/coded_gaps.hpp"
 #include "common/table/columns.hpp"
 #include "common/table/encoding.hpp"
+#include "common/table/formats.hpp"
 #include "common/table/odd_rows.hpp"
 #include "common/table/sections.hpp"
 #include "common/table/triangle.hpp"
@@ -230,9 +233,13 @@ Table read_delimited(std::string_view text, const ReadOptions& options,
                   [&left_out](std::size_t j) { return std::ranges::count(left_out, j + 1) > 0; });
     if (plan.numeric.empty()) refuse("no observation is left: change --drop-fields");
   }
+  const std::vector<Profile> profiles = std::move(grid.profiles);
   Table table = select_cells(std::move(grid), layout, plan, options);
   if (options.symmetric) return symmetric_table(table, options);
-  if (!options.transpose) return table;
+  if (!options.transpose) {
+    table.warnings = cluster_warnings(layout, profiles, plan, options);
+    return table;
+  }
   table = transposed_table(table, options);
   table.transposed = true;
   for (const std::size_t j : plan.numeric) table.positions.push_back(j + 1);
@@ -243,8 +250,18 @@ Table read_delimited(std::string_view text, const ReadOptions& options,
 
 Table parse_table(std::string bytes, const ReadOptions& given) {
   std::vector<std::string> notices;
-  const std::string text = to_utf8(std::move(bytes), given.encoding, notices);
+  refuse_binary_formats(bytes);
+  std::string text = to_utf8(std::move(bytes), given.encoding, notices);
   ReadOptions options = given;
+  if (options.skip == 0) {  // who skips a format's header has chosen what to read
+    refuse_text_formats(text);
+    if (std::optional<std::string> csv = arff_as_csv(text, notices)) {
+      text = std::move(*csv);
+      options.separator = ',';
+      options.decimal = '.';
+      options.header = true;
+    }
+  }
   if (text.starts_with("sep=") && text.find_first_of("\r\n") == 5) {  // Excel's hint
     options.separator = options.separator.value_or(text[4]);
     options.skip = std::max<std::size_t>(options.skip, 1);

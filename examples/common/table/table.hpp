@@ -54,6 +54,7 @@ struct Table {
   std::vector<std::string> labels;
   std::vector<std::size_t> kept_rows;  ///< If rows were dropped, the places that the others had.
   std::vector<std::string> notices;    ///< What was left out or assumed.
+  std::vector<std::string> warnings;   ///< Reasons to doubt that the rows are independent.
   /// For each of the file's observations, its line or, if the table is transposed, its field.
   std::vector<std::size_t> positions;
   bool transposed = false;
@@ -71,6 +72,13 @@ struct Table {
   /// Where a row is in the file, as "line 7".
   [[nodiscard]] std::string row_name(std::ptrdiff_t row) const {
     return (transposed ? "field " : "line ") + std::to_string(positions.at(row_number(row) - 1));
+  }
+
+  /// The warnings, and then the notices.
+  [[nodiscard]] std::vector<std::string> remarks() const {
+    std::vector<std::string> all = warnings;
+    all.insert(all.end(), notices.begin(), notices.end());
+    return all;
   }
 
   [[nodiscard]] std::size_t rows() const { return values.size() / names.size(); }
