@@ -7,7 +7,7 @@ import json
 import sys
 import unittest
 
-from cli_test import GLUCOSE, MARKS, ROOT, rows_of
+from cli_test import EXTRA_DATA, GLUCOSE, MARKS, ROOT, rows_of
 from trust_test import TrustCase
 
 
@@ -63,6 +63,20 @@ class Stack(SavingCase):
         ranking = rows_of(self.output("compare", GLUCOSE, "--print", "ranking"))[1:]
         name, *_, weight = max(ranking, key=lambda row: float(row[4]))
         self.assertIn(f"{name} {float(weight):.2f}", self.output("fit", GLUCOSE, "--scale", "best"))
+
+
+class WildUnits(TrustCase):
+    def test_the_stack_of_the_tumours_fits_its_own_rows(self):
+        tumours, model = EXTRA_DATA / "tumours.csv", self.folder / "model.json"
+        if not tumours.exists():
+            self.skipTest(f"{EXTRA_DATA} has no tumours.csv")
+
+        def own_loss(scale):
+            self.output("fit", tumours, "--scale", scale, "--save", model)
+            return -sum(row[0] for row in self.matrix("score", model, tumours, "--print", "rows")) / (300 * 30)
+
+        # No covariance does better on these rows than their own.
+        self.assertLess(own_loss("best"), own_loss("sample") + 0.05)
 
 
 if __name__ == "__main__":

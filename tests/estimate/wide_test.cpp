@@ -118,17 +118,13 @@ TEST_CASE("wide panels of low rank give the dense logarithm", "[wide]") {
   CHECK(error(L, Sigma_bt<>::from_covariance(root.matrix(), blocks).L()) < 1e-11);
 }
 
-TEST_CASE("very wide data are scored on one fold, unless a row is gross", "[wide]") {
-  MatrixXd X = normal(101, 10'000, 1);
-  const auto folds_used = [](const MatrixXd& rows) {
-    const detail::Estimator<double> estimator = detail::estimator_of<double>(Method::ltu);
-    const EstimateOptions options;
-    return detail::CrossValidation<double>(estimator, detail::dataset_of(rows), options, true)
-        .used();
-  };
-  CHECK(folds_used(X) == 1);
-  X.row(7) *= 5;
-  CHECK(folds_used(X) == 5);
+TEST_CASE("very wide data are scored on every fold", "[wide]") {
+  const MatrixXd X = normal(101, 10'000, 1);
+  detail::Estimator<double> estimator = detail::estimator_of<double>(Method::ltu);
+  estimator.path = [](const detail::Pilot<double>&, const EstimateOptions&) { return nullptr; };
+  const EstimateOptions options{.folds = 5};
+  const detail::Dataset<double> data = detail::dataset_of(X);
+  CHECK(detail::CrossValidation<double>(estimator, data, options, true).paths(1).size() == 5);
 }
 
 TEST_CASE("tuning's short cuts hardly change a setting's loss", "[wide]") {

@@ -15,7 +15,8 @@ struct Comparison {
   /// that a `linear_relation` notice of `best` lists first.
   std::vector<NearDuplicate> duplicates;
   /// The winner, on all rows and columns. Unless the data are wide, each column that was left out
-  /// is added as its regression on the others, which makes the model a `MatrixCovariance`.
+  /// is added as its regression on the others, which makes the model a `MatrixCovariance`. The
+  /// columns of a relation that may be chance get theirs from Ledoit–Wolf shrinkage.
   AnyFit<Scalar> best;
 };
 

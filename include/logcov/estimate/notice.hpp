@@ -49,15 +49,15 @@ enum class NoticeKind {
   /// Standard errors and tests may not hold as stated.
   rough_errors,
   /// A fit with factors, to a selected graph or to a basis has `values[0]` times the sample's
-  /// variance in
-  /// `columns[0]`.
+  /// variance in `columns[0]`. Without `columns`: a tuned fit, or a member that the stack has left
+  /// out, has the loss `values[0]` on its own rows, where at most `values[1]` was to be expected.
   poor_fit,
   /// The `columns` of serial rows wander, with the autocorrelations `values`.
   drifting_level,
-  /// The residuals do not suit the formulas for standard errors, which were used all the same.
+  /// The formulas for standard errors were asked for, and the rows are not Gaussian.
   irregular_residuals,
   /// Weights for heavy tails move the effect of `columns[0]` on `columns[1]` by `values[0]`
-  /// standard errors.
+  /// standard errors from that of least squares on all the rows.
   moved_effect,
   /// `rows[0]` alone moves the effect of `columns[0]` on `columns[1]` by `values[0]` standard
   /// errors.

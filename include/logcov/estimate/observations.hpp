@@ -111,7 +111,9 @@ class Observations {
   }
 
   /// Each column is replaced by the normal scores of its ranks, so that no increasing
-  /// transformation of it changes the fit. This suits skewed and ordinal columns.
+  /// transformation of it changes the fit. This assumes a Gaussian copula: that some such
+  /// transformations make the columns jointly Gaussian. Linear effects with skewed errors are not
+  /// like that, and get false direct edges.
   [[nodiscard]] Observations as_ranks() const {
     return changed("ranks", [](Model& model) { model.ranks = true; });
   }

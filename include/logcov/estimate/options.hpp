@@ -70,8 +70,7 @@ struct EstimateOptions {
 
   TuningRule tuning = TuningRule::likelihood;
 
-  /// With fewer rows than folds, each row is a fold. At the default, very wide data are scored on
-  /// only as many as hold out 20 rows and 200,000 cells.
+  /// All are scored. With fewer rows than folds, each row is a fold.
   Index folds = 5;
 
   /// Fixes the folds, and so the result, whatever the number of threads.

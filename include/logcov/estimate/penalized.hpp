@@ -45,9 +45,16 @@ class PenalizedPath final : public PenaltyPath<typename Model::Scalar> {
       : PenaltyPath<Scalar>(options),
         S_(pilot.moments.pilot(pilot.ridge)),
         current_(Access::factorization(
-            Model::from_covariance(MatrixX<Scalar>(pilot.moments.variances().asDiagonal())))) {
+            Model::from_covariance(MatrixX<Scalar>(pilot.moments.variances().asDiagonal())))),
+        diagonal_loss_(gaussian_loss(current_)) {
     // The likelihood is unbounded unless the pilot is regular, which this checks.
     if (Model::is_directed) static_cast<void>(pilot.moments.pilot_root(pilot.ridge));
+    if (!Model::is_directed && try_cholesky(S_).failed < 0) {
+      try {
+        unpenalized_ = parameters_of(Access::factorization(Model::from_covariance(S_)));
+      } catch (const NotPositiveDefinite&) {  // singular but for rounding, so it is no start
+      }
+    }
   }
 
  private:
@@ -73,14 +80,43 @@ class PenalizedPath final : public PenaltyPath<typename Model::Scalar> {
         Model::is_directed ? likelihood_problem(current_, S_) : entropic_problem(current_, S_);
     problem.penalties.head(outer_length(current_)).setOnes();
     problem.penalties *= static_cast<Scalar>(penalty);
-    VectorX<Scalar> theta = parameters_of(current_);
+    const VectorX<Scalar> start = best_start(problem);
+    VectorX<Scalar> theta = start;
     const Convergence outcome = QuasiNewton<Scalar>(std::move(problem)).minimize(theta, limits);
     current_ = at_parameters<Scalar>(current_, theta, "theta");
+    if (!outcome.converged && !(gaussian_loss(current_) <= diagonal_loss_))
+      current_ = at_parameters<Scalar>(current_, start, "theta");
     return outcome;
+  }
+
+  /// The last solution or, if its objective is lower, the pilot's own logarithm.
+  ///
+  /// The entropic objective weighs each variable by its variance. While the large ones still gain,
+  /// it falls even if the small ones run off to variances of e⁻¹⁰⁰, and they return only at the
+  /// very end. So a small penalty must not start from the diagonal, and an unfinished descent is
+  /// kept only if its likelihood is sound.
+  [[nodiscard]] VectorX<Scalar> best_start(const PenalizedProblem<Scalar>& problem) const {
+    const VectorX<Scalar> last = parameters_of(current_);
+    if (unpenalized_.size() == 0) return last;
+    VectorX<Scalar> gradient;
+    const auto objective = [&](const VectorX<Scalar>& theta) {
+      return problem.smooth(theta, gradient) + problem.penalties.dot(theta.cwiseAbs());
+    };
+    return objective(unpenalized_) < objective(last) ? unpenalized_ : last;
+  }
+
+  /// log det Σ + tr(Σ⁻¹ S).
+  [[nodiscard]] Scalar gaussian_loss(const Factorization<Scalar>& model) const try {
+    const MatrixX<Scalar> whitener = model.factor(true);
+    return model.log_determinant() + product(whitener, S_).cwiseProduct(whitener).sum();
+  } catch (const NumericalError&) {
+    return infinity<Scalar>;
   }
 
   MatrixX<Scalar> S_;
   Factorization<Scalar> current_;
+  Scalar diagonal_loss_;
+  VectorX<Scalar> unpenalized_;  ///< Only for the convex objective, and a regular pilot.
 };
 
 template <Parametrization Model>

@@ -11,6 +11,9 @@ namespace logcov {
 /// Under Student's t on ν degrees of freedom, a row at squared Mahalanobis distance d gets the
 /// weight (ν + p) / (ν + d). A fit's `covariance()` is then the scatter matrix: the covariance of
 /// such rows is ν / (ν − 2) times as large, and has the same correlations.
+///
+/// This assumes that the rows are symmetric about their centre. Skewed columns get a scatter matrix
+/// that is not diagonal even if they are independent.
 class Tails {
  public:
   static Tails gaussian() { return {detail::infinity<double>, false}; }

@@ -42,6 +42,10 @@ class Contest {
       entrants_.insert(entrants_.begin() + (wins ? 0 : 1), std::move(*stack));
       sort(1);
     }
+    Row& winner = entrants_[0].row;
+    failures_.insert(failures_.begin(), winner.fit.value().notices().begin(),
+                     winner.fit.value().notices().end());
+    winner.fit = Access::make<AnyFit<Scalar>>(winner.fit.value(), std::move(failures_));
     std::vector<Row> rows;
     for (Entrant<Scalar>& entrant : entrants_) {
       if (entrant.is_ranked())
@@ -98,11 +102,23 @@ class Contest {
                 : tasks_that_fit<Scalar>(data_.cols(), 0, 20, options_.memory_limit));
       entrant.folds = kept.fits.empty() ? refits(entrant.row) : std::move(kept.fits);
       board_.score(entrant);
+      for (const Notice& notice : entrant.row.fit.value().notices()) {
+        if (is_failed_fit(notice)) disqualify(entrant.row, notice);
+      }
     } catch (const Error& error) {
       entrant.row.failure = error.what();
     }
     if (!entrant.is_ranked() || !has_room_to_stack() || (wide_ && !is_stacked(entrant.row, wide_)))
       entrant.folds.clear();
+  }
+
+  /// Takes a row out of the ranking for a `failed_fit_notice`. The winner will say so.
+  void disqualify(Row& row, Notice notice) {
+    row.failure = notice.cause;
+    row.log_likelihood = -infinity<double>;
+    notice.cause = concatenate(row.name, " is left out, since ", notice.cause);
+    notice.cure = "the result does not depend on it";
+    failures_.push_back(std::move(notice));
   }
 
   /// A row's method, at its tuned setting, on the training rows of each fold.
@@ -157,7 +173,7 @@ class Contest {
     return stack;
   }
 
-  void combine(const std::vector<Entrant<Scalar>*>& members, Entrant<Scalar>& stack) const {
+  void combine(const std::vector<Entrant<Scalar>*>& members, Entrant<Scalar>& stack) {
     const StackSamples<Scalar>& samples = board_.samples();
     std::vector<std::vector<AnyFit<Scalar>>> fits(to_size(samples.folds() + 1));
     for (const Entrant<Scalar>* const member : members) {
@@ -169,19 +185,38 @@ class Contest {
       const Frame<Scalar>& frame = samples.moments(k).frame();
       stack.folds.emplace_back(at(found.models, k), frame.mean, frame.scales, frame.order);
     }
-    // What the best member says of the data holds for the stack. What it says of itself does not.
     const AnyFit<Scalar>& best = fits.back().front();
-    std::vector<Notice> notices = best.notices();
-    std::erase_if(notices, [this](const Notice& notice) {
-      return notice.kind != NoticeKind::outlier &&
-             std::ranges::count(findings_.notices, notice) == 0;
-    });
-    stack.row.fit =
-        Access::make<AnyFit<Scalar>>(found.models.back(), samples.moments(samples.folds()).frame(),
-                                     FitRecord{.rows = best.record().rows}, std::move(notices),
-                                     best.treatment(), options_.memory_limit);
+    const Moments<Scalar>& whole = samples.moments(samples.folds());
+    stack.row.fit = Access::make<AnyFit<Scalar>>(
+        found.models.back(), whole.frame(), FitRecord{.rows = best.record().rows},
+        notices_of(members, found.weights), best.treatment(), options_.memory_limit);
     board_.score(stack);
+    if (const std::optional<Notice> notice =
+            failed_fit_notice(found.models.back(), whole, board_.rows(), stack.worst_fold))
+      return disqualify(stack.row, *notice);
     for (Index k = 0; k < size_of(members); ++k) at(members, k)->row.weight = found.weights(k);
+  }
+
+  /// What the best member says of the data, and what each that has some weight says of itself.
+  /// Their doubts about variances do not carry over, since the stack bounds its own.
+  [[nodiscard]] std::vector<Notice> notices_of(const std::vector<Entrant<Scalar>*>& members,
+                                               const Eigen::VectorXd& weights) const {
+    std::vector<Notice> notices;
+    for (Index k = 0; k < size_of(members); ++k) {
+      const Row& row = at(members, k)->row;
+      for (Notice notice : row.fit.value().notices()) {
+        const bool is_of_data =
+            notice.kind == NoticeKind::outlier || std::ranges::count(findings_.notices, notice) > 0;
+        const bool is_of_variances =
+            notice.kind == NoticeKind::leading_variance || notice.kind == NoticeKind::poor_fit;
+        if (is_of_data ? k > 0 : is_of_variances || weights(k) == 0) continue;
+        if (!is_of_data)
+          notice.cause = concatenate("in ", row.name, ", which has the weight ",
+                                     briefly(weights(k)), " in the stack, ", notice.cause);
+        notices.push_back(std::move(notice));
+      }
+    }
+    return notices;
   }
 
   /// Whether the best single method is clearly as good as the stack.
@@ -224,7 +259,8 @@ class Contest {
   Scoreboard<Scalar> board_;
   Memo shared_folds_;
   std::vector<Entrant<Scalar>> entrants_;
-  bool is_listed_ = false;  ///< Whether the caller chose the methods.
+  std::vector<Notice> failures_;  ///< Of the fits that failed their final check.
+  bool is_listed_ = false;        ///< Whether the caller chose the methods.
   Index entered_ = 0;
 };
 

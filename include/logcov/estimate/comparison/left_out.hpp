@@ -1,5 +1,6 @@
 #pragma once
 
+#include <logcov/estimate/comparison/chance_relations.hpp>
 #include <logcov/estimate/comparison/contest.hpp>
 #include <logcov/estimate/duplicates.hpp>
 #include <vector>
@@ -20,6 +21,7 @@ class LeftOut {
     const EstimateOptions in_order{.order = options_for_columns(options, p, distinct).order};
     Findings<Scalar> found = screen(rest, Moments<Scalar>(rest, in_order, true));
     notices_ = std::move(found.notices);
+    keeps_chance_relations_ = found.keeps_chance_relations;
     for (Relation<Scalar>& relation : found.relations) {
       relation.column = at(distinct, relation.column);
       for (Index& parent : relation.parents) parent = at(distinct, parent);
@@ -39,7 +41,7 @@ class LeftOut {
 
   /// What there is to say of the kept columns.
   [[nodiscard]] Findings<Scalar> findings() const {
-    Findings<Scalar> found{{}, notices_};
+    Findings<Scalar> found{{}, notices_, keeps_chance_relations_};
     std::erase_if(found.notices,
                   [](const Notice& notice) { return notice.kind == NoticeKind::linear_relation; });
     return found;
@@ -64,8 +66,8 @@ class LeftOut {
                                         const std::vector<Notice>& notices) const {
     const Moments<Scalar> whole(data_, {.order = options_.order}, true);
     const Extension<Scalar> extension({fit.mean(), fit.scales(), fit.order()}, whole, relations_);
-    const auto model =
-        MatrixCovariance<Scalar>::from_covariance(extension.covariance(fit.model().covariance()));
+    const auto model = MatrixCovariance<Scalar>::from_covariance(without_chance_relations(
+        extension.covariance(fit.model().covariance()), relations_, whole));
     return Access::make<AnyFit<Scalar>>(AnyModel<Scalar>(model), whole.frame(), fit.record(),
                                         notices, treatment_of(data_), options_.memory_limit);
   }
@@ -105,6 +107,7 @@ class LeftOut {
   std::vector<Relation<Scalar>> relations_;  ///< Those of duplicates come last.
   std::vector<NearDuplicate> duplicates_;
   std::vector<Notice> notices_;
+  bool keeps_chance_relations_ = false;
 };
 
 }  // namespace logcov::detail

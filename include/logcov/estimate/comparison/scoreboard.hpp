@@ -15,8 +15,9 @@ std::vector<Split> comparison_splits(const Dataset<Scalar>& data, const Estimate
 template <SupportedScalar Scalar>
 struct Entrant {
   ComparisonRow<Scalar> row;
-  std::vector<AnyFit<Scalar>> folds{};  ///< Its fit to each one's training rows.
-  std::vector<double> scores{};         ///< Of each held-out row.
+  std::vector<AnyFit<Scalar>> folds{};   ///< Its fit to each one's training rows.
+  std::vector<double> scores{};          ///< Of each held-out row.
+  double worst_fold = infinity<double>;  ///< The greatest of the folds' losses.
 
   [[nodiscard]] bool is_ranked() const { return row.failure.empty(); }
 };
@@ -46,6 +47,7 @@ class Scoreboard {
           .score(fit.model());
     });
     const HeldOutLoss loss(folds, rows_.cols());
+    entrant.worst_fold = std::ranges::max(loss.of_folds(folds));
     std::vector<double> weights;
     for (const FoldScore& fold : folds) {
       for (std::size_t i = 0; i < fold.distances.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <logcov/estimate/data/poor_fit.hpp>
 #include <logcov/estimate/observations.hpp>
+#include <logcov/estimate/pipeline/final_check.hpp>
 #include <logcov/estimate/pipeline/fit_notices.hpp>
 #include <logcov/estimate/pipeline/fitter.hpp>
 #include <logcov/estimate/tuning/search.hpp>
@@ -37,6 +38,7 @@ Tuning tune_on_free_columns(const Estimator<Scalar>& estimator, const Dataset<Sc
   if (!sets_columns_aside(estimator, options)) bounds.most = 0.1;
   const Dataset<Scalar> free = data.select(free_columns(data.cols(), prepared.findings.relations));
   Tuning tuning = Search<Scalar>(estimator, free, moments, options, bounds).run();
+  tuning.worst_fold = infinity<double>;  // the final fit has other columns than the folds
   if (!is_axis_open(estimator, options) || is_count(estimator.axis)) return tuning;
   const auto lift = [&estimator](Setting& setting) {
     setting.*estimator.axis = std::max(setting.*estimator.axis, next_to_zero);
@@ -63,10 +65,12 @@ Tuning tune(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
   }
   if (prepared.free && estimator.extend) return tune_on_free_columns(estimator, data, prepared);
   // A ridge of 0 would ask for other moments, without the ridge inside them.
-  const double least = has_inner_ridge(data) ? 1e-8 : 0;
-  return Search<Scalar>(estimator, data, moments, options,
-                        {.least = prepared.free ? least_ridge : least}, kept)
-      .run();
+  double least = has_inner_ridge(data) ? 1e-8 : 0;
+  if (prepared.free) least = least_ridge;
+  // Held-out rows share the accident, so tuning would take it for a law.
+  if (prepared.findings.keeps_chance_relations)
+    least = default_ridge(data.size(), data.cols(), RowsUsed::all, true);
+  return Search<Scalar>(estimator, data, moments, options, {.least = least}, kept).run();
 }
 
 /// What a wide pilot keeps for a setting that tuning has chosen.
@@ -119,6 +123,9 @@ AnyFit<Scalar> estimate_any(const Estimator<Scalar>& estimator, const Dataset<Sc
   // A thresholded matrix that is held sparsely could be checked only as a dense one.
   if (!route.wide || estimator.axis != &Setting::threshold)
     add(definiteness_notice(solution.model));
+  if (!tuning.curve.empty())
+    add(failed_fit_notice(solution.model, fitter.moments(), data.for_tuning(options),
+                          tuning.worst_fold));
   report(options, 1);
   return fitter.fit(solution, std::move(tuning.curve), notices);
 }

@@ -18,7 +18,7 @@ std::optional<Notice> discounted_rows_notice(const Dataset<Scalar>& data,
   Notice notice{NoticeKind::discounted_rows,
                 {},
                 "check them for errors; if they are real, the fit describes the other rows, and "
-                "Gaussian tails would count them in full",
+                "without heavy tails they would count in full",
                 outliers,
                 {},
                 std::vector<double>(outliers.size())};
@@ -72,7 +72,7 @@ std::optional<Notice> muted_columns_notice(const Dataset<Scalar>& data) {
                          (is_mixed ? "; they keep their variances while the others get their "
                                      "scatter, which overstates their correlations with those"
                                    : ""),
-                .cure = "use ranks to tame large values, or Gaussian tails",
+                .cure = "leave the tails Gaussian, or use ranks, which assume a Gaussian copula",
                 .columns = muted};
 }
 

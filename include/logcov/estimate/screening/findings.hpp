@@ -14,6 +14,7 @@ template <SupportedScalar Scalar>
 struct Findings {
   std::vector<Relation<Scalar>> relations{};  ///< Whose columns must not steer the estimator.
   std::vector<Notice> notices{};
+  bool keeps_chance_relations = false;  ///< Whether there are any that are not in `relations`.
 };
 
 /// What there is to say of the rows and cells.
@@ -27,7 +28,8 @@ std::vector<Notice> row_notices(const Dataset<Scalar>& data) {
   return notices;
 }
 
-/// Those of some relations that are due neither to chance nor to the outliers in `notices`.
+/// Those of some relations that are not due to the outliers in `notices`, each with the share that
+/// the rows leave unseen.
 template <SupportedScalar Scalar>
 std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relations,
                                           const Dataset<Scalar>& data,
@@ -35,11 +37,19 @@ std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relation
   if (relations.empty() || !data.has_rows()) return relations;
   const std::vector<bool> outlying = outlying_rows(notices, data.rows());
   std::erase_if(relations, [&](const Relation<Scalar>& relation) {
-    // Among more columns than rows, rare ones are bound to agree.
-    if (data.rows() <= data.cols() && is_rare(data, relation.column)) return true;
     return !holds_without_outliers(data, relation, outlying);
   });
   for (Relation<Scalar>& relation : relations) relation.unseen = unseen_share(data, relation);
+  return relations;
+}
+
+/// Among more columns than rows, rare ones are bound to agree. That is not worth a notice.
+template <SupportedScalar Scalar>
+std::vector<Relation<Scalar>> remarkable(std::vector<Relation<Scalar>> relations,
+                                         const Dataset<Scalar>& data) {
+  std::erase_if(relations, [&](const Relation<Scalar>& relation) {
+    return data.has_rows() && data.rows() <= data.cols() && is_rare(data, relation.column);
+  });
   return relations;
 }
 
@@ -47,17 +57,19 @@ std::vector<Relation<Scalar>> established(std::vector<Relation<Scalar>> relation
 template <SupportedScalar Scalar>
 Findings<Scalar> find_relations(const Dataset<Scalar>& data, const Moments<Scalar>& moments,
                                 const std::vector<Notice>& of_rows) {
-  // With too few rows, every column is a combination of the others. Duplicates are then only named:
-  // the ridge that such data need cannot be steered by them.
+  // With too few rows, every column is a combination of the others. Duplicates are then only named.
   Index distinct_rows = data.rows();
   for (const Notice& notice : of_rows)
     distinct_rows -= notice.kind == NoticeKind::repeated_rows ? size_of(notice.rows) : 0;
   const bool tall = distinct_rows > data.cols();
-  const std::vector<Relation<Scalar>> named =
+  const std::vector<Relation<Scalar>> all =
       established(tall ? RelationFinder<Scalar>(data, moments).relations()
                        : near_duplicates(data, exact_variance<Scalar>),
                   data, of_rows);
+  const std::vector<Relation<Scalar>> named = remarkable(all, data);
   Findings<Scalar> found;
+  found.keeps_chance_relations =
+      !tall && std::ranges::any_of(all, &Relation<Scalar>::may_be_chance);
   for (const Relation<Scalar>& relation : named) {
     Notice& notice = found.notices.emplace_back(relation_notice(data, relation));
     if (!tall)
@@ -90,7 +102,8 @@ template <SupportedScalar Scalar>
 Findings<Scalar> find_duplicates(const Dataset<Scalar>& data, Scalar slack) {
   const std::optional<Dataset<Scalar>> rows = data.complete_rows();
   if (!rows) return {};
-  Findings<Scalar> found{established(near_duplicates(*rows, slack), *rows, row_notices(*rows))};
+  Findings<Scalar> found{
+      remarkable(established(near_duplicates(*rows, slack), *rows, row_notices(*rows)), *rows)};
   for (const Relation<Scalar>& relation : found.relations)
     found.notices.push_back(relation_notice(*rows, relation));
   if (data.is_plain() || found.relations.empty()) return found;

@@ -6,6 +6,10 @@
 
 namespace logcov::detail {
 
+/// Columns of few values can keep a relation by accident. It may be one if a single row that broke
+/// it would leave over this share of a variance, as for two balanced indicators in under 120 rows.
+inline constexpr double chance_share = 1.0 / 30;
+
 /// A column that is a linear function of others, exactly or nearly.
 template <SupportedScalar Scalar>
 struct Relation {
@@ -14,6 +18,8 @@ struct Relation {
   VectorX<Scalar> coefficients;  ///< Of the parents, in standard deviations.
   Scalar residual;               ///< The share of the column's variance that they leave.
   Scalar unseen = 0;             ///< The share that they might leave without these rows showing it.
+
+  [[nodiscard]] bool may_be_chance() const { return static_cast<double>(unseen) > chance_share; }
 };
 
 /// Takes the coefficients from one set of standard deviations to another.
@@ -159,11 +165,11 @@ Notice relation_notice(const Dataset<Scalar>& data, const Relation<Scalar>& rela
     notice.cause += concatenate(" (but for ", briefly(static_cast<double>(relation.residual)),
                                 " of its variance)");
   notice.cause += ", so edges and effects that involve them are not identified";
-  const bool may_be_chance = 30 * relation.unseen > 1;
-  notice.cure = concatenate(
-      may_be_chance ? "with so few values that may be chance, but if it must hold, drop "
-                    : "more rows would not help: drop ",
-      column);
+  notice.cure = concatenate(relation.may_be_chance()
+                                ? "with so few values that may be chance, so it is not imposed; if "
+                                  "it must hold, drop "
+                                : "more rows would not help: drop ",
+                            column);
   return notice;
 }
 

@@ -137,10 +137,11 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
   });
 
   const double rare = std::sqrt(2 * std::log(1000 * static_cast<double>(data.cols())));
-  Notice notice{
-      NoticeKind::serial_correlation, {}, "if they are in time order, declare them serial"};
+  Notice notice{NoticeKind::serial_correlation,
+                {},
+                "they may be clustered, as repeated measures of one subject are, and then keep one "
+                "row or one mean for each cluster; if they are in time order, declare them serial"};
   Index strong = 0;
-  double sum = 0;
   for (Index j = 0; j < data.cols(); ++j) {
     const auto [value, pairs] = at(found, j);
     const double errors = std::abs(value) * std::sqrt(pairs);
@@ -148,13 +149,14 @@ std::optional<Notice> serial_rows_notice(const Dataset<Scalar>& data) {
     strong += std::abs(value) > 0.5 && errors > rare ? 1 : 0;
     notice.columns.push_back(data.source(j));
     notice.values.push_back(value);
-    sum += std::abs(value);
   }
   const Index count = size_of(notice.columns);
   if (count < 2 || (strong < 2 && 2 * count < data.cols())) return {};
-  notice.cause = concatenate("each row depends on the one before it (an autocorrelation of about ",
-                             briefly(std::round(100 * sum / static_cast<double>(count)) / 100),
-                             " in ", count, " of the ", data.cols(),
+  const auto [least, greatest] = std::ranges::minmax(notice.values);
+  const auto in_hundredths = [](double value) { return briefly(std::round(100 * value) / 100); };
+  notice.cause = concatenate("each row depends on the one before it (autocorrelations from ",
+                             in_hundredths(least), " to ", in_hundredths(greatest), " in ", count,
+                             " of the ", data.cols(),
                              " columns), so the rows are worth fewer independent ones, and chance "
                              "correlations pass for real ones");
   return notice;

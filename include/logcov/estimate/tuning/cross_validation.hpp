@@ -23,18 +23,14 @@ class CrossValidation {
       : estimator_(estimator),
         options_(options),
         wide_(wide),
-        folds_(folds_of(data, options, wide, shared_folds)),
-        used_(folds_to_use(data)) {}
+        folds_(folds_of(data, options, wide, shared_folds)) {}
 
   [[nodiscard]] const std::vector<Fold<Scalar>>& folds() const { return *folds_; }
-
-  /// How many of them are scored.
-  [[nodiscard]] Index used() const { return used_; }
 
   [[nodiscard]] Paths paths(double ridge) const {
     // A wide logarithm is parallel within, so the folds take turns.
     const bool in_turn = wide_ && estimator_.axis == &Setting::threshold;
-    Paths made(to_size(used_));
+    Paths made(folds().size());
     const auto make = [&](Index k) { at(made, k) = path_of(at(folds(), k).training(), ridge); };
     if (!in_turn) parallel_for(size_of(made), make);
     for (Index k = 0; in_turn && k < size_of(made); ++k) make(k);
@@ -45,7 +41,7 @@ class CrossValidation {
   [[nodiscard]] std::vector<std::vector<FoldScore>> scores(const Paths& paths,
                                                            const std::vector<Setting>& settings,
                                                            const Settle& settle) const {
-    const Index count = used_;
+    const Index count = size_of(folds());
     std::vector<std::vector<FoldScore>> all(settings.size(),
                                             std::vector<FoldScore>(to_size(count)));
     parallel_for(count * size_of(settings), [&](Index task) {
@@ -58,10 +54,9 @@ class CrossValidation {
     return all;
   }
 
-  /// Each fold's fit at a setting, or none if one fails or is not used.
+  /// Each fold's fit at a setting, or none if one fails.
   [[nodiscard]] std::vector<AnyFit<Scalar>> fits(const Paths& paths, const Setting& setting,
                                                  const Settle& settle) const try {
-    if (used_ < size_of(folds())) return {};
     return parallel_map(size_of(folds()), [&](Index k) {
       Path<Scalar>& path = *at(paths, k);
       const Frame<Scalar>& frame = at(folds(), k).training().frame();
@@ -73,30 +68,6 @@ class CrossValidation {
   }
 
  private:
-  /// All, unless each costs a wide logarithm and the first few hold out enough rows and cells to
-  /// tell the settings apart.
-  [[nodiscard]] Index folds_to_use(const Dataset<Scalar>& data) const {
-    constexpr Index enough_rows = 20;
-    constexpr Index enough_cells = 200'000;
-    const Index all = size_of(folds());
-    if (!wide_ || estimator_.axis != &Setting::threshold || !data.is_plain() ||
-        data.model().serial || options_.tuning != TuningRule::likelihood ||
-        options_.folds != EstimateOptions().folds)
-      return all;
-    // A gross row must be tried among the training rows too. Two folds' training rows cover all.
-    if (has_gross_row(at(folds(), 0).training()) || has_gross_row(at(folds(), 1).training()))
-      return all;
-    const Index rows = std::max(enough_rows, enough_cells / data.cols());
-    return std::min((rows * all + data.rows() - 1) / data.rows(), all);
-  }
-
-  static bool has_gross_row(const Moments<Scalar>& moments) {
-    const VectorX<Scalar> weights = moments.variances().cwiseSqrt().cwiseInverse();
-    const std::vector<double> squares =
-        squared_lengths<Scalar>(weights.asDiagonal() * moments.root().columns);
-    return std::ranges::max(squares) > 10 * budget_threshold(squares, size_of(squares) / 2);
-  }
-
   /// The paper's rule fits on a third of the rows, which can be singular where all of them are not.
   [[nodiscard]] std::unique_ptr<Path<Scalar>> path_of(const Moments<Scalar>& moments,
                                                       double ridge) const {
@@ -127,7 +98,6 @@ class CrossValidation {
   const EstimateOptions& options_;
   bool wide_;
   Folds<Scalar> folds_;
-  Index used_;  ///< The first so many are scored.
 };
 
 }  // namespace logcov::detail

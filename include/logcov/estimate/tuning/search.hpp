@@ -20,6 +20,7 @@ struct Tuning {
   std::vector<TuningPoint> curve{};  ///< From the largest ridge down, and within it simplest first.
   std::vector<Notice> notices{};
   std::vector<FarRow> far_rows{};         ///< At the chosen setting.
+  double worst_fold = infinity<double>;   ///< Its loss there, if that is a likelihood's.
   std::vector<double> leading_squares{};  ///< Of all the folds.
 };
 
@@ -67,7 +68,10 @@ class Search {
     if (is_block_threshold_open(estimator_, options_)) search_block_thresholds();
 
     for (const Trial& trial : trials_) {
-      if (trial.setting == tuning_.setting) tuning_.far_rows = trial.far_rows;
+      if (trial.setting != tuning_.setting) continue;
+      tuning_.far_rows = trial.far_rows;
+      if (options_.tuning == TuningRule::likelihood)
+        tuning_.worst_fold = std::ranges::max(trial.losses);
     }
     for (const Fold<Scalar>& fold : validation_.folds()) {
       const std::vector<double>& squares = fold.leading_squares();
@@ -243,13 +247,7 @@ class Search {
           trial.far_rows.push_back({validation_.folds()[k].single_rows()[i], std::sqrt(distance)});
       }
     }
-    if (scores.size() > 1) return tuning_point(setting, trial.losses);
-    // One fold's standard error is over its rows.
-    std::vector<double> of_rows;
-    for (std::size_t i = 0; i < scores[0].distances.size(); ++i)
-      of_rows.push_back(loss.of_row(scores[0], i));
-    return {setting, trial.losses[0],
-            of_rows.empty() ? infinity<double> : mean_and_error(of_rows).second};
+    return tuning_point(setting, trial.losses);
   }
 
   /// All that was tried, place by place.
