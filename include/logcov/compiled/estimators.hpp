@@ -9,6 +9,7 @@
 #include <logcov/estimate/discriminant.hpp>
 #include <logcov/estimate/maximum_likelihood.hpp>
 #include <logcov/infer/infer.hpp>
+#include <logcov/infer/subsampling/half_samples.hpp>
 #include <logcov/interpret/edges.hpp>
 #include <logcov/interpret/path_effects.hpp>
 
@@ -55,6 +56,7 @@
 #define LOGCOV_DETAIL_INFERENCE(prefix)                                               \
   prefix class detail::Regressions<double>;                                           \
   prefix class detail::Formulas<double>;                                              \
+  prefix class detail::HalfSamples<double>;                                           \
   prefix class detail::Analysis<double>;                                              \
   prefix detail::Sample<double> detail::sample_of(const detail::Dataset<double>&,     \
                                                   const detail::Question&);           \

@@ -15,6 +15,11 @@ namespace detail {
 /// An edge's weight in each resample that kept it.
 using EdgeWeights = std::map<std::tuple<Index, Index, bool>, std::vector<float>>;
 
+template <SupportedScalar Scalar>
+void require_rows_to_resample(const Dataset<Scalar>& data) {
+  if (!data.has_rows()) fail("a covariance has no rows to resample: pass the data");
+}
+
 /// The rows that are used, drawn with replacement. Serial ones are drawn in runs of twice their
 /// gap, which wrap around.
 template <SupportedScalar Scalar>
@@ -36,10 +41,8 @@ std::vector<Index> resampled_rows(const Dataset<Scalar>& data, std::uint64_t see
 template <SupportedScalar Scalar>
 EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Scalar>& data,
                             Index replicates, const EstimateOptions& options,
-                            std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&),
-                            std::vector<Index> (*draw)(const Dataset<Scalar>&, std::uint64_t,
-                                                       Index)) {
-  if (!data.has_rows()) fail("a covariance has no rows to resample: pass the data");
+                            std::vector<Edge> (*edges_of_fit)(const AnyFit<Scalar>&)) {
+  require_rows_to_resample(data);
   EstimateOptions quiet = options;
   quiet.progress = {};
   const Route route = route_of(estimator, data, quiet);
@@ -60,7 +63,7 @@ EdgeWeights resampled_edges(const Estimator<Scalar>& estimator, const Dataset<Sc
   std::mutex mutex;
   double done = 0;
   parallel_for(replicates, [&](Index replicate) {
-    const std::vector<Index> rows = draw(used, options.seed, replicate);
+    const std::vector<Index> rows = resampled_rows(used, options.seed, replicate);
     const Fitter<Scalar> fitter(estimator, {used, own, route.wide, &nothing_found, rows},
                                 tuned.ridge, keep_for_setting(tuned, used.cols(), own));
     const std::vector<Edge> kept =
@@ -129,8 +132,7 @@ std::vector<Edge> bootstrap_edges(const Data& X, Index replicates,
   if (tuned) replicates = std::max<Index>(replicates, 20);
   const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
       estimator, detail::dataset_of(X, options), replicates, options,
-      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); },
-      detail::resampled_rows<Scalar>);
+      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); });
   return detail::edge_frequencies(weights, replicates, tuned);
 }
 

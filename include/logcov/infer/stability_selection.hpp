@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <logcov/estimate/stability.hpp>
+#include <logcov/infer/subsampling/half_samples.hpp>
 #include <vector>
 
 namespace logcov {
@@ -29,32 +30,15 @@ struct StableEdges {
   std::vector<Notice> notices;  ///< Of the data.
 };
 
-namespace detail {
-
-/// One half of a split of the rows. Serial ones are dealt in runs, as for the bootstrap.
-template <SupportedScalar Scalar>
-std::vector<Index> half_sample(const Dataset<Scalar>& data, std::uint64_t seed, Index replicate) {
-  const std::vector<Index> used = data.used_rows();
-  const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
-  const Index half = size_of(used) / run / 2;
-  const std::vector<Index> runs =
-      RandomStream(seed, to_size(replicate / 2) + 1).permutation(size_of(used) / run);
-  std::vector<Index> rows;
-  for (Index k = 0; k < half * run; ++k)
-    rows.push_back(at(used, at(runs, replicate % 2 * half + k / run) * run + k % run));
-  return rows;
-}
-
-}  // namespace detail
-
 /// The edges that most half-samples agree on (Meinshausen and Bühlmann 2010). It works with fewer
 /// rows than variables, and on the wide route, where `infer` cannot.
 ///
-/// Each half keeps the q strongest of the m coefficients of `estimate`. If false edges are
-/// exchangeable, at most q² / ((2 · frequency − 1) m) of them are expected to be selected. The
-/// pilot has a ridge, by default the paper's, and a ridge gives a small coefficient to a pair with
-/// a common neighbour. So the bound is safest for pairs that are independent. Of `estimation`, the
-/// threshold and edges are ignored.
+/// Each half keeps the q strongest of the m coefficients of `estimate`'s pilot, each measured
+/// against the size that it has on pure noise. If false edges are then exchangeable, at most
+/// q² / ((2 · frequency − 1) m) of them are expected to be selected. The pilot has a ridge, by
+/// default the paper's, and a ridge gives a small coefficient to a pair with a common neighbour. So
+/// the bound is safest for pairs that are independent. Of `estimation`, the threshold and edges are
+/// ignored.
 template <Parametrization Model, EstimatorInputOf<typename Model::Scalar> Data>
 StableEdges stability_selection(const Data& X, const StabilityOptions& options = {},
                                 EstimateOptions estimation = {}) {
@@ -69,6 +53,7 @@ StableEdges stability_selection(const Data& X, const StabilityOptions& options =
         "stability selection ranks one kind of edge, and blocks have two: use Sigma_ltu or "
         "Sigma_pd");
   const detail::Dataset<Scalar> data = detail::dataset_of(X, estimation);
+  detail::require_rows_to_resample(data);
   if (data.size() < 8)
     detail::fail("the sample size is ", data.size(), ", too small to halve: it takes at least 8");
 
@@ -81,16 +66,17 @@ StableEdges stability_selection(const Data& X, const StabilityOptions& options =
                  " pairs no fit could keep an edge: allow more false edges, or use infer");
   estimation.threshold.reset();
   estimation.edges = budget;
-  estimation.refit = false;
   if (!estimation.ridge)
     estimation.ridge =
         detail::default_ridge(data.size() / 2, data.cols(), detail::RowsUsed::some, true);
 
   const Index replicates = 2 * options.splits;
-  const detail::EdgeWeights weights = detail::resampled_edges<Scalar>(
-      detail::thresholding_estimator(detail::ScaleTag<Model>()), data, replicates, estimation,
-      [](const AnyFit<Scalar>& fit) { return edges(detail::typed_fit<Model>(fit)); },
-      detail::half_sample<Scalar>);
+  const detail::Route route =
+      detail::route_of(detail::thresholding_estimator(detail::ScaleTag<Model>()), data, estimation);
+  const detail::ThreadLimit limit(route.tasks);
+  const detail::EdgeWeights weights =
+      detail::HalfSamples<Scalar>(detail::routines_of<Model>(), data, estimation, route.wide)
+          .strongest_edges(replicates, Model::is_directed);
   StableEdges found{
       detail::edge_frequencies(weights, replicates, false),
       {},
@@ -99,6 +85,18 @@ StableEdges stability_selection(const Data& X, const StabilityOptions& options =
       static_cast<double>(budget * budget) / room,
       detail::screen(data, detail::Moments<Scalar>(data, {.order = estimation.order}, true))
           .notices};
+  // Units only rescale an effect. They change the other scales' coefficients pair by pair.
+  constexpr bool holds_effects =
+      Model::is_directed && (
+                                requires(const Model& model) { model.d(); } ||
+                                requires(const Model& model) { model.blocks(); });
+  if (!estimation.standardize && !holds_effects) {
+    found.notices.push_back(
+        {NoticeKind::rough_errors,
+         "in the data's own units, the coefficients of this scale spread more for some pairs than "
+         "for others, so the bound on false edges may not hold",
+         "standardize, or use the scale ltu"});
+  }
   for (const Edge& edge : found.frequencies) {
     if (edge.weight >= options.frequency) found.selected.push_back(edge);
   }

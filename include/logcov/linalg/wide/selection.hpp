@@ -33,6 +33,8 @@ struct Keep {
   Index budget = std::numeric_limits<Index>::max();
   std::size_t memory_limit = std::numeric_limits<std::size_t>::max();
   double tolerance = 0;  ///< The relative error that a quadrature may leave, beyond rounding.
+  /// If there is one, each entry below the diagonal is first replaced by what it returns.
+  std::function<double(Index row, Index column, double entry)> replace{};
 };
 
 /// Refuses a sparse model of `count` entries that will not fit, with the copies that fitting makes.
@@ -115,7 +117,7 @@ class Selector {
     });
   }
 
-  void absorb(Index top, Index left, const MatrixX<Scalar>& block) {
+  void absorb(Index top, Index left, MatrixX<Scalar> block) {
     std::unique_lock lock(mutex_);
     const Scalar floor = selection_.floor;
     lock.unlock();
@@ -126,6 +128,9 @@ class Selector {
       if (diagonal >= 0) selection_.diagonal(left + j) = block(diagonal, j);
       const Index first = std::max<Index>(diagonal + 1, 0);
       scanned += block.rows() - first;
+      for (Index i = first; keep_.replace && i < block.rows(); ++i)
+        block(i, j) =
+            static_cast<Scalar>(keep_.replace(top + i, left + j, static_cast<double>(block(i, j))));
       for (Index i = first; i < block.rows(); ++i) {
         if (std::abs(block(i, j)) > floor)
           found.push_back(make_entry(top + i, left + j, block(i, j)));

@@ -1,0 +1,117 @@
+#pragma once
+
+#include <logcov/estimate/stability.hpp>
+#include <logcov/infer/subsampling/typical_sizes.hpp>
+#include <mutex>
+#include <vector>
+
+namespace logcov::detail {
+
+/// One half of a split of the rows. Serial ones are dealt in runs, as for the bootstrap.
+template <SupportedScalar Scalar>
+std::vector<Index> half_sample(const Dataset<Scalar>& data, std::uint64_t seed, Index replicate) {
+  const std::vector<Index> used = data.used_rows();
+  const Index run = std::max<Index>(2 * data.model().serial_gap, 1);
+  const Index half = size_of(used) / run / 2;
+  const std::vector<Index> runs =
+      RandomStream(seed, to_size(replicate / 2) + 1).permutation(size_of(used) / run);
+  std::vector<Index> rows;
+  for (Index k = 0; k < half * run; ++k)
+    rows.push_back(at(used, at(runs, replicate % 2 * half + k / run) * run + k % run));
+  return rows;
+}
+
+/// Finds the strongest coefficients of half-samples, with all pairs on a common footing.
+///
+/// With few rows, the first variables of an order explain the others by chance, and their
+/// coefficients are many times as large as the later ones'. They would be the strongest in every
+/// half. So each coefficient is divided by its typical size in tables of pure noise, of the same
+/// shape and units.
+template <SupportedScalar Scalar>
+class HalfSamples {
+ public:
+  /// The data and the options must outlive it. The options have a ridge and a number of edges.
+  HalfSamples(const ScaleRoutines<Scalar>& scale, const Dataset<Scalar>& data,
+              const EstimateOptions& options, bool wide)
+      : scale_(scale), data_(data), options_(options), wide_(wide) {}
+
+  /// The edges that each of so many `halves` keeps, between the caller's columns.
+  [[nodiscard]] EdgeWeights strongest_edges(Index halves, bool directed) const {
+    std::mutex mutex;
+    double done = 0;
+    const auto count_table = [&] {
+      const std::scoped_lock lock(mutex);
+      report(options_, ++done / static_cast<double>(noise_tables + halves));
+    };
+
+    TypicalSizes sizes(data_.cols());
+    for (const TypicalSizes& own : parallel_map(noise_tables, [&](Index k) {
+           TypicalSizes found = sizes_in_noise(k);
+           count_table();
+           return found;
+         }))
+      sizes.add(own);
+    const std::pair<Eigen::VectorXd, Eigen::VectorXd> typical = sizes.factors();
+
+    Keep keep = keep_for_options(data_.cols(), options_);
+    keep.replace = [&typical](Index i, Index j, double entry) {
+      return entry / typical.first(i) / typical.second(j);
+    };
+    EdgeWeights weights;
+    parallel_for(halves, [&](Index k) {
+      const Moments<Scalar> half(data_, options_, wide_, half_sample(data_, options_.seed, k));
+      const Coordinates<Scalar> scores = coefficients(half, options_.ridge.value_or(0), keep);
+      const Scalar least = untied_threshold(scores.edge_magnitudes(), keep.budget, Scalar{0});
+      scores.for_each([&](Index i, Index j, Scalar score) {
+        if (i == j || !(std::abs(score) > least)) return;
+        const std::scoped_lock lock(mutex);
+        weights[{half.source(j), half.source(i), directed}].push_back(static_cast<float>(score));
+      });
+      count_table();
+    });
+    return weights;
+  }
+
+ private:
+  /// With so many, the size of a row or column of a single entry is known to within a quarter.
+  static constexpr Index noise_tables = 20;
+
+  /// Those of the pilot, after `keep` has replaced them. On the wide route, only those it keeps.
+  [[nodiscard]] Coordinates<Scalar> coefficients(const Moments<Scalar>& moments, double ridge,
+                                                 const Keep& keep) const {
+    const Root<Scalar> pilot = moments.pilot_root(ridge);
+    if (wide_) return scale_.wide(pilot, options_, keep).model.alpha();
+    return scale_.dense(pilot.columns, options_)
+        .alpha()
+        .transformed([&keep](Index i, Index j, Scalar entry) {
+          return i == j ? entry
+                        : static_cast<Scalar>(keep.replace(i, j, static_cast<double>(entry)));
+        });
+  }
+
+  /// What the k-th table of noise adds to the typical sizes.
+  [[nodiscard]] TypicalSizes sizes_in_noise(Index k) const {
+    const SerialScope in_turn;  // the sums take their terms in a fixed order
+    const Index rows = std::lround(data_.size() / 2);
+    // These streams are counted down from the last, clear of those that split the rows.
+    RandomStream random(options_.seed, ~static_cast<std::uint64_t>(k));
+    const Dataset<Scalar> noise(std::make_shared<MatrixX<Scalar>>(
+        random.normal_matrix<Scalar>(rows, data_.cols()) * data_.deviations().asDiagonal()));
+    TypicalSizes sizes(data_.cols());
+    Keep keep{.tolerance = 0.01};  // sizes need few digits
+    keep.replace = [&sizes](Index i, Index j, double entry) {
+      sizes.add(i, j, entry, 1.0 / noise_tables);
+      return 0.0;
+    };
+    static_cast<void>(coefficients(Moments<Scalar>(noise, options_, wide_),
+                                   std::max(options_.ridge.value_or(0), least_ridge), keep));
+    return sizes;
+  }
+
+  ScaleRoutines<Scalar> scale_;
+  const Dataset<Scalar>& data_;
+  const EstimateOptions& options_;
+  bool wide_;
+};
+
+}  // namespace logcov::detail
