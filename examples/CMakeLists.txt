@@ -23,8 +23,7 @@ logcov_add_program(logcov_cli cli/main.cpp cli/arguments.cpp cli/stored_model.cp
                    cli/score_command.cpp cli/impute_command.cpp cli/classify_command.cpp
                    cli/outputs.cpp cli/findings.cpp cli/inferring.cpp cli/infer_command.cpp
                    cli/html.cpp cli/report_effects.cpp cli/report_matrices.cpp cli/report_methods.cpp)
-find_package(Threads REQUIRED)
-target_link_libraries(logcov_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+target_link_libraries(logcov_cli PRIVATE CLI11::CLI11 nlohmann_json::nlohmann_json)
 set_source_files_properties(cli/arguments.cpp cli/stored_model.cpp PROPERTIES
                             SKIP_UNITY_BUILD_INCLUSION ON)
 set_target_properties(logcov_cli PROPERTIES OUTPUT_NAME logcov EXCLUDE_FROM_ALL OFF)

@@ -158,7 +158,9 @@ CLI::App& add_weighting(CLI::App& command, Request& request) {
     request.tail_degrees = parse_flag<double>("--tails", word);
   };
   app.add_option_function<std::string>(
-         "--tails", store_tails, "Weight the rows as under Student's t on NU degrees of freedom")
+         "--tails", store_tails,
+         "Weight the rows as under Student's t on NU degrees of freedom; assumes that they are "
+         "symmetric. In infer, gaussian gives the textbook errors")
       ->type_name("gaussian|auto|NU");
   return app;
 }
@@ -166,7 +168,8 @@ CLI::App& add_weighting(CLI::App& command, Request& request) {
 void add_rows(CLI::App& command, Request& request) {
   CLI::App& rows = add_weighting(command, request);
   rows.add_flag("--serial", request.serial, "The rows are in time order: tune on contiguous folds");
-  rows.add_flag("--ranks", request.ranks, "Replace each column by the normal scores of its ranks");
+  rows.add_flag("--ranks", request.ranks,
+                "Replace each column by the normal scores of its ranks; assumes a Gaussian copula");
 }
 
 /// What fitting and inference share.
@@ -249,7 +252,7 @@ void add_results(CLI::App& command, Request& request) {
 void add_inference(CLI::App& command, Request& request) {
   add_rows(command, request);
   CLI::App& app = *command.add_option_group(
-      "Testing", "Tails are auto, unless --tails is given or a column has many ties.");
+      "Testing", "The estimates are those of least squares, unless --tails says otherwise.");
   InferRequest& asked = request.inference;
   add_scale(app, request, "ltu, lt, bt or pd");
   add_word(app, "--effect", asked.effect, {effect_names.begin(), effect_names.end()},
@@ -266,7 +269,7 @@ void add_inference(CLI::App& command, Request& request) {
   add_number<std::int64_t>(app, "--max-lag", asked.max_lag,
                            "Regress each variable only on this many before it");
   add_word(app, "--errors", asked.errors, {error_method_names.begin(), error_method_names.end()},
-           "Where standard errors come from");
+           "The formulas alone, or the larger of theirs and the jackknife's (default)");
   app.add_flag("--stability", asked.stability,
                "For too few rows: the edges that most half-samples agree on");
   add_number<double>(app, "--false-edges", asked.false_edges,

@@ -100,13 +100,6 @@ Findings findings_of(const EffectTable& effects, double rate, const std::vector<
       "A pair that is not selected may still have an effect: 'infer --print edges' gives every "
       "interval."};
   const std::vector<TestedEffect> selected = effects.selected(rate);
-  const auto spans_zero = [&effects](const TestedEffect& pair) {
-    return pair.lower < 0 && pair.upper > 0 && pair.p_value < 1 - effects.level();
-  };
-  if (std::ranges::any_of(selected, spans_zero))
-    below.emplace_back(
-        "An interval counts the error of the standard deviations, and a test need not: so they can "
-        "disagree on 0.");
   return {std::move(above),
           effect_table(selected, effects.level(), names),
           std::move(below),
@@ -121,10 +114,12 @@ void note_tails(const RowTreatment& rows, const Table& table) {
       std::ranges::min_element(rows.weights, {},
                                [](double weight) { return weight > 0 ? weight : INFINITY; }) -
       rows.weights.begin();
-  notify(concatenate(
-      "the estimates weight the rows for Student's t on ", rounded(rows.tail_degrees),
-      " degrees of freedom, so far rows count less: ", table.row_name(least), " counts least, for ",
-      rounded(at(rows.weights, least), 2), " rows; --tails gaussian gives least squares"));
+  notify(concatenate("the estimates weight the rows for Student's t on ",
+                     rounded(rows.tail_degrees),
+                     " degrees of freedom, so far rows count less: ", table.row_name(least),
+                     " counts least, for ", rounded(at(rows.weights, least), 2),
+                     " rows; that assumes symmetric rows, and without --tails the estimates are "
+                     "those of least squares"));
 }
 
 std::string as_text(const Findings& findings) {

@@ -1,7 +1,5 @@
 #include "cli/fitting.hpp"
 
-#include <chrono>
-
 #include "cli/describing.hpp"
 #include "cli/inferring.hpp"
 #include "cli/options.hpp"
@@ -28,9 +26,9 @@ Result fit_best(const Table& table, const Observations<>& X, const EstimateOptio
   const Index left_out = X.cols() - winner.fit.value().dimension();
   if (left_out > 0)
     notify(concatenate("the ranking leaves out ", left_out, " of the ", X.cols(),
-                       " columns, which the others explain"));
+                       " columns, which the others explain in these rows"));
   if (request.command != "compare" || !request.save.empty()) note_flags_ignored_by(winner, request);
-  return {winner.name + (left_out > 0 ? " with duplicates added" : ""), table.names,
+  return {winner.name + (left_out > 0 ? " with the other columns added" : ""), table.names,
           comparison.best, comparison};
 }
 
@@ -68,14 +66,9 @@ Result fit_table(const Table& table, const Request& request, const DataVisitor& 
   if (request.scale != "best" && request.command != "compare") method = chosen_method(request);
   const EstimateOptions options = estimate_options(request, table, X);
   if (visit && method) visit(table, X, options);
-  const auto start = std::chrono::steady_clock::now();
   Result result =
       method ? fit_one(table, X, *method, options, request) : fit_best(table, X, options, request);
-  const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
-  constexpr double few_seconds = 3;
-  if (!request.report.empty())
-    result.intervals =
-        intervals_for(result.fit, X, table, options, std::max(few_seconds, 2 * taken.count()));
+  if (!request.report.empty()) result.intervals = intervals_for(result.fit, X, table, options);
   if (request.order == std::vector<std::string>{"notional"})
     result.intervals.meaning.emplace_back(notional_caveat);
   return result;
@@ -86,7 +79,7 @@ Result fit_file(std::string bytes, const Request& request, const DataVisitor& vi
   try {
     Result result = fit_table(table, request, visit);
     result.mean_known = !table.symmetric;
-    result.reading_notes = table.notices;
+    result.reading_notes = table.remarks();
     for (Index i = 0; !table.symmetric && i < static_cast<Index>(table.rows()); ++i)
       result.row_numbers.push_back(table.row_number(i));
     return result;

@@ -1,6 +1,5 @@
 #include "cli/inferring.hpp"
 
-#include <future>
 #include <iostream>
 
 #include "cli/describing.hpp"
@@ -87,7 +86,9 @@ std::vector<std::string> describe_coefficients(const std::string& scale,
   std::vector<std::string> lines{
       what + (options.standardize ? ", in standard deviations." : ", in the data's units.")};
   if (!inference.unshrunk.normal_scores().empty())
-    lines.emplace_back("The variables are the normal scores of the columns' ranks.");
+    lines.emplace_back(
+        "The variables are the normal scores of the columns' ranks. That assumes a Gaussian "
+        "copula: linear effects with skewed errors get false direct edges.");
   if (scale != "pd") lines.push_back(describe_order(table.names, inference.unshrunk.order()));
   if (!options.blocks.empty())
     lines.emplace_back(
@@ -100,13 +101,16 @@ std::vector<std::string> describe_coefficients(const std::string& scale,
 
 std::string describe_errors(const AnyInference& inference) {
   const double degrees = inference.unshrunk.tail_degrees();
-  return concatenate(
-      "standard errors come from ",
-      inference.errors == ErrorMethod::jackknife ? "the jackknife" : "the formulas", ", with ",
-      std::isinf(degrees)
-          ? "Gaussian tails"
-          : "rows weighted for Student's t on " + rounded(degrees) + " degrees of freedom",
-      '.');
+  const bool is_weighted = std::isfinite(degrees);
+  std::string text = "standard errors are ";
+  if (inference.errors == ErrorMethod::jackknife) {
+    text += "the larger of the formulas' and the jackknife's";
+  } else {
+    text += is_weighted ? "the formulas'" : "the formulas', which assume Gaussian rows";
+  }
+  if (is_weighted)
+    text += ", with rows weighted for Student's t on " + rounded(degrees) + " degrees of freedom";
+  return text + '.';
 }
 
 void print_pairs(const EffectTable& table, const std::vector<std::string>& names) {
@@ -236,26 +240,6 @@ Outcome select_stable(const Observations<>& X, const Table& table, const std::st
           }};
 }
 
-/// Sets a flag after some time, unless it is destroyed first.
-class Alarm {
- public:
-  explicit Alarm(double seconds)
-      : timer_(std::async(std::launch::async, [this, seconds, cancelled = cancel_.get_future()] {
-          rung_ = cancelled.wait_for(std::chrono::duration<double>(seconds)) ==
-                  std::future_status::timeout;
-        })) {}
-  ~Alarm() { cancel_.set_value(); }
-  Alarm(const Alarm&) = delete;
-  Alarm& operator=(const Alarm&) = delete;
-
-  [[nodiscard]] const detail::StopFlag* flag() const { return &rung_; }
-
- private:
-  detail::StopFlag rung_ = false;
-  std::promise<void> cancel_;
-  std::future<void> timer_;
-};
-
 std::string scale_for_intervals(const AnyFit<>& fit, const EstimateOptions& options) {
   if (!has_log_scale(fit)) return options.blocks.empty() ? "ltu" : "bt";
   if (fit.model().get_if<FactorModel>())
@@ -296,20 +280,16 @@ Outcome find_effects(const Table& table, const Request& request) {
 }
 
 Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
-                        const EstimateOptions& options, double seconds) try {
+                        const EstimateOptions& options) try {
   const std::string scale = scale_for_intervals(fit, options);
   const InferOptions asked{.standardize = !fit.scales().isOnes(0) || !has_log_scale(fit),
                            .order = options.order,
                            .blocks = scale == "bt" ? options.blocks : std::vector<Index>(),
                            .seed = options.seed,
                            .memory_limit = options.memory_limit};
-  const Alarm alarm(seconds);
-  const detail::StopScope scope(alarm.flag());
   const Inferences found = infer_on(scale, {X}, asked);
   return {found.table, describe_coefficients(scale, asked, found.groups.front(), table),
           "The estimates are not shrunk, and " + describe_errors(found.groups.front())};
-} catch (const detail::Stopped&) {
-  return {.note = "they would take much longer than the fit; 'logcov infer' gives them"};
 } catch (const Error& error) {
   return {.note = error.what()};
 }

@@ -19,9 +19,9 @@ inline constexpr const char* notional_caveat =
 
 Outcome find_effects(const Table& table, const Request& request);
 
-/// What `infer` gives on a fit's own scale, or on ltu or bt if it has none. If that would take more
-/// than `seconds`, or cannot be done, it says so instead.
+/// What `infer` gives on a fit's own scale, or on ltu or bt if it has none. If that cannot
+/// be done, it says why instead.
 Intervals intervals_for(const AnyFit<>& fit, const Observations<>& X, const Table& table,
-                        const EstimateOptions& options, double seconds);
+                        const EstimateOptions& options);
 
 }  // namespace logcov::app

@@ -76,12 +76,11 @@ std::string correlation_table(const Result& result) {
 /// The flags that follow a notice's advice.
 std::string flags_for(const Notice& notice) {
   if (notice.kind == NoticeKind::irregular_residuals) return ": give --errors jackknife";
-  if (notice.kind == NoticeKind::moved_effect)
-    return ": give infer --tails gaussian --errors jackknife";
+  if (notice.kind == NoticeKind::moved_effect) return ": leave out --tails";
   if (notice.kind == NoticeKind::serial_correlation) return " with --serial";
   return notice.kind == NoticeKind::outlier && !notice.columns.empty()
-             ? ", as --ranks does, or, if such rows are few and tails are not yet automatic, give "
-               "--tails auto"
+             ? ", or give --ranks, which assumes a Gaussian copula, or --tails auto, which assumes "
+               "symmetric rows"
              : "";
 }
 

@@ -12,7 +12,7 @@ import sys
 import unittest
 
 from cli_test import GLUCOSE, MARKS, ROOT, call, rows_of
-from trust_test import TrustCase
+from trust_test import CASES, TrustCase
 
 BLOCKS = ["--blocks", "W,A,B;Z,U,V;X;Y"]
 LEAST_SQUARES = ["--effect", "direct", "--no-standardize", "--tails", "gaussian"]
@@ -25,8 +25,8 @@ def simple_regression(x, y):
     return slope, math.sqrt(squares / (len(x) - 2) / (len(x) - 1) / statistics.variance(x))
 
 
-def marks_columns():
-    return [[float(cell) for cell in column] for column in zip(*rows_of(MARKS.read_text())[1:], strict=True)]
+def columns_of(path):
+    return [[float(cell) for cell in column] for column in zip(*rows_of(path.read_text())[1:], strict=True)]
 
 
 class InferCase(TrustCase):
@@ -45,14 +45,14 @@ class Tables(InferCase):
         self.assertAlmostEqual((effect["upper"] - effect["estimate"]) / effect["standard_error"], 2.0003, delta=1e-4)
 
     def test_paths_shows_it_beside_the_shrunken_value(self):
-        text = self.output("paths", GLUCOSE, *BLOCKS, "--from", "A", "--to", "Y")
+        text = self.output("paths", GLUCOSE, *BLOCKS, "--from", "A", "--to", "Y", "--tails", "gaussian")
         self.assertRegex(text, r"direct +-0\.580 +0\.248 +-1\.076 +-0\.084")
         self.assertIn("shrunken fit", text)
         self.assertIn("assume this order: W, A, B", text)
 
     def test_total_effects_of_the_first_variable_are_simple_regressions(self):
-        columns = marks_columns()
-        effect = self.pairs(MARKS, "--effect", "total", "--no-standardize")["mechanics", "statistics"]
+        columns = columns_of(MARKS)
+        effect = self.pairs(MARKS, "--effect", "total", *LEAST_SQUARES[2:])["mechanics", "statistics"]
         slope, error = simple_regression(columns[0], columns[4])
         self.assertAlmostEqual(effect["estimate"], slope, delta=1e-12)
         self.assertAlmostEqual(effect["standard_error"], error, delta=1e-12)
@@ -71,12 +71,12 @@ class Tables(InferCase):
 
     def test_the_order_names_the_causes(self):
         order = ["--order", "statistics,analysis,algebra,vectors,mechanics"]
-        columns = marks_columns()
+        columns = columns_of(MARKS)
         effect = self.pairs(MARKS, *order, *LEAST_SQUARES)["statistics", "analysis"]
         self.assertAlmostEqual(effect["estimate"], simple_regression(columns[4], columns[3])[0], delta=1e-12)
 
     def test_two_groups_differ_by_their_own_slopes(self):
-        x, y, *_ = marks_columns()
+        x, y, *_ = columns_of(MARKS)
         lines = [f"{a},{b},{'ab'[k % 2]}" for k, (a, b) in enumerate(zip(x, y, strict=True))]
         table = self.file("groups.csv", "\n".join(["x,y,group", *lines]) + "\n")
         effect = self.pairs(table, "--by", "group", *LEAST_SQUARES)["x", "y"]
@@ -92,6 +92,41 @@ class Tables(InferCase):
         self.assertEqual(saved, {names for names, pair in pairs.items() if pair["q_value"] <= 0.05})
         self.assertEqual(len(self.matrix("score", model, MARKS, "--print", "rows")), 88)
         self.assertIn("97.5%", report.read_text())
+
+
+class Defaults(InferCase):
+    def test_independent_skewed_columns_have_no_edge(self):
+        self.assertIn("0 of the 6 pairs", self.output("infer", CASES / "skewed_independent.csv"))
+
+    def test_a_skewed_cause_has_its_correlation(self):
+        effect = self.pairs(CASES / "skewed_cause.csv")["dose", "response"]
+        self.assertAlmostEqual(effect["estimate"], statistics.correlation(*columns_of(CASES / "skewed_cause.csv")), 12)
+        self.assertLess(effect["lower"], math.sqrt(0.5))
+        self.assertGreater(effect["upper"], math.sqrt(0.5))
+
+    def test_survey_weights_give_weighted_least_squares(self):
+        survey = CASES / "survey_skewed_income.csv"
+        table = dict(zip(rows_of(survey.read_text())[0], columns_of(survey), strict=True))
+        rows = list(zip(table["educ"], table["income"], table["wt"], strict=True))
+        centre = sum(w * x for x, _, w in rows) / sum(table["wt"])
+        slope = sum(w * (x - centre) * y for x, y, w in rows) / sum(w * (x - centre) ** 2 for x, _, w in rows)
+        effect = self.pairs(survey, "--weights", "wt", "--no-standardize")["educ", "income"]
+        self.assertAlmostEqual(effect["estimate"], slope, 10)
+
+    def test_what_an_option_assumes_is_said(self):
+        self.warned(["assumes symmetric rows"], "infer", CASES / "skewed_cause.csv", "--tails", "auto")
+        self.assertIn("Gaussian copula", self.output("infer", MARKS, "--ranks"))
+        self.assertIn("assume Gaussian rows", self.output("infer", MARKS, "--tails", "gaussian"))
+
+    def test_a_repeating_id_is_named(self):
+        panel, report = CASES / "panel_sorted_by_wave.csv", self.folder / "report.html"
+        warning = "warning: the rows may be clustered by column 'id', which was left out and has 60 values in 480 rows"
+        self.warned([warning], "infer", panel, "--report", report)
+        self.assertIn("may be clustered", report.read_text())
+        self.warned([warning], "paths", panel, "--drop", "id", "--from", "sleep", "--to", "mood")
+        header, *rows = panel.read_text().splitlines()
+        first_wave = self.file("wave.csv", "\n".join([header, *reversed(rows[:60])]))
+        self.assertNotIn("clustered", call("infer", first_wave, "--drop", "wave").stderr)
 
 
 class Limits(InferCase):
@@ -131,8 +166,9 @@ class Limits(InferCase):
         series = [[0, 0, 0]]
         for _ in range(600):
             series.append([0.7 * value + draws.gauss(0, 1) for value in series[-1]])
+        self.warned(["leave out --tails"], "infer", skewed, "--tails", "auto")
+        self.assertNotIn("leave out --tails", call("infer", skewed).stderr)
         for arguments, advice in [
-            ([skewed], "--tails gaussian --errors jackknife"),
             ([skewed, "--tails", "gaussian"], "--errors jackknife"),
             ([table("series.csv", series)], "--serial"),
         ]:

@@ -3,7 +3,8 @@
 namespace logcov::testing {
 namespace {
 
-const InferOptions least_squares{.effect = Effect::direct, .standardize = false};
+const InferOptions least_squares{
+    .effect = Effect::direct, .standardize = false, .errors = ErrorMethod::formulas};
 
 bool has_edge(const std::vector<Edge>& graph, Index from, Index to) {
   return std::ranges::any_of(graph,
@@ -13,6 +14,7 @@ bool has_edge(const std::vector<Edge>& graph, Index from, Index to) {
 }  // namespace
 
 TEST_CASE("Gaussian direct and total effects are those of least squares", "[infer]") {
+  const Observations<> gaussian_marks = Observations(marks()).with_tails(Tails::gaussian());
   // From statsmodels 0.13.
   const auto direct = infer<Sigma_ltu<>>(marks(), least_squares);
   const TestedEffect mechanics = direct.at(0, 4);
@@ -22,11 +24,11 @@ TEST_CASE("Gaussian direct and total effects are those of least squares", "[infe
          std::abs(direct.at(2, 4).standard_error - 0.20961) < 5e-6));
   CHECK((mechanics.degrees_of_freedom == 83 && direct.error_method() == ErrorMethod::formulas &&
          direct.notices().empty()));
-  CHECK(gap(infer<Sigma_ltu<>>(marks(), {.effect = Effect::direct}).at(0, 4).p_value,
+  CHECK(gap(infer<Sigma_ltu<>>(gaussian_marks, {.effect = Effect::direct}).at(0, 4).p_value,
             mechanics.p_value) < 1e-12);
 
   const TestedEffect total =
-      infer<Sigma_lt<>>(marks(), {.effect = Effect::total, .standardize = false}).at(0, 4);
+      infer<Sigma_lt<>>(gaussian_marks, {.effect = Effect::total, .standardize = false}).at(0, 4);
   const MatrixXd S = covariance_of(marks());
   CHECK(std::abs(total.estimate - 0.38397) < 5e-6);
   CHECK(gap(total.standard_error,
@@ -39,7 +41,8 @@ TEST_CASE("Gaussian direct and total effects are those of least squares", "[infe
   const TestedEffect schooling = infer<Sigma_bt<>>(glucose, {.effect = Effect::direct,
                                                              .standardize = false,
                                                              .order = {5, 6, 7, 2, 3, 4, 1, 0},
-                                                             .blocks = {3, 3, 1, 1}})
+                                                             .blocks = {3, 3, 1, 1},
+                                                             .errors = ErrorMethod::formulas})
                                      .at(6, 0);
   CHECK((std::abs(schooling.estimate + 0.5798) < 5e-5 &&
          std::abs(schooling.standard_error - 0.2479) < 5e-5));
@@ -55,15 +58,15 @@ TEST_CASE("intervals and p-values are Student's", "[infer]") {
   CHECK(gap((pair.upper - pair.estimate) / pair.standard_error, 0.9 * std::sqrt(2 / 0.19)) < 1e-10);
 }
 
-TEST_CASE("a correlation gets Fisher's interval", "[infer]") {
+TEST_CASE("a correlation's interval is that of its t-test", "[infer]") {
+  // (1 + r)(1 − ρ) / ((1 − r)(1 + ρ)) is held against F on n − 2 and n − 2 degrees of freedom.
   MatrixXd X = normal(16, 2, 1);
   X.col(1) += 4 * X.col(0);
-  const MatrixXd S = covariance_of(X);
-  const double z = std::atanh(S(0, 1) / std::sqrt(S(0, 0) * S(1, 1)));
-  const double margin = 2.144786688 / std::sqrt(14.0);  // Student's t on 14 degrees of freedom
-  const TestedEffect pair = infer<Sigma_ltu<>>(X).at(0, 1);
-  CHECK((gap(pair.lower, std::tanh(z - margin)) < 1e-8 &&
-         gap(pair.upper, std::tanh(z + margin)) < 1e-8));
+  const double z = std::atanh(correlation(covariance_of(X), 0, 1));
+  const double margin = std::log(2.978587524) / 2;  // the 97.5% point of F on 14 and 14
+  const TestedEffect pair = infer<Sigma_ltu<>>(X, {.errors = ErrorMethod::formulas}).at(0, 1);
+  CHECK(gap(pair.lower, std::tanh(z - margin)) < 1e-8);
+  CHECK(gap(pair.upper, std::tanh(z + margin)) < 1e-8);
 }
 
 TEST_CASE("q-values follow their definitions", "[infer]") {
@@ -115,14 +118,7 @@ TEST_CASE("the fit to the selected graph has its edges and no others", "[infer]"
     CHECK(gap(U(pair.to, pair.from), pair.q_value <= 0.05 ? pair.estimate : 0) < 1e-12);
 }
 
-TEST_CASE("tails are automatic, and other rows get the jackknife", "[infer]") {
-  const MatrixXd X = with_student_tails(normal(400, 12, 2), 4, 2);
-  const auto robust = infer<Sigma_ltu<>>(X);
-  CHECK((robust.unshrunk().tail_degrees() < 6 && robust.error_method() == ErrorMethod::formulas &&
-         robust.selected().empty()));
-  CHECK(std::isinf(
-      infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian())).unshrunk().tail_degrees()));
-
+TEST_CASE("gaps, weights and serial rows have the errors of their theory", "[infer]") {
   // Independent series with memory ρ have correlations of variance (1 + ρ²) / (1 − ρ²) n.
   const auto mean_variance = [](const EffectTable& table) {
     double sum = 0;
@@ -172,10 +168,10 @@ TEST_CASE("groups are compared in their pooled standard deviations", "[infer]") 
   CHECK(gap(difference.first().at(0, 1).estimate,
             S(0, 1) / S(0, 0) * std::sqrt(pooled(0, 0) / pooled(1, 1))) < 1e-12);
   CHECK(error(difference.second().unshrunk().covariance(), covariance_of(second)) < 1e-12);
-  CHECK(gap(infer_difference<Sigma_ltu<>>(first, second, {.errors = ErrorMethod::jackknife})
+  CHECK(gap(difference.at(0, 1).standard_error /
+                infer_difference<Sigma_ltu<>>(first, second, {.errors = ErrorMethod::formulas})
                     .at(0, 1)
-                    .standard_error /
-                difference.at(0, 1).standard_error,
+                    .standard_error,
             1) < 0.15);
   CHECK_REFUSED(infer_difference<Sigma_ltu<>>(first, second.topRows(3)), InvalidArgument,
                 "second group", "4 rows");
@@ -197,7 +193,6 @@ TEST_CASE("with few rows, a band or stability selection still works", "[infer]")
     CHECK(std::ranges::count_if(stable.selected,
                                 [](const Edge& edge) { return edge.to - edge.from > 2; }) <= 5);
   }
-  CHECK(stability_selection<Sigma_pd<>>(normal(40, 100, 8), {.splits = 10}).selected.size() <= 1);
 }
 
 TEST_CASE("what has no standard errors is refused with its reason", "[infer]") {

@@ -23,8 +23,10 @@ TEST_CASE("a small group with a wide spread gets Welch's error", "[infer]") {
   CHECK(gap(result.at(0, 1).standard_error / std::sqrt(4.0 / 150 + 1.0 / 850), 1) < 0.2);
 
   const auto gaussian = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()));
-  CHECK((gaussian.error_method() == ErrorMethod::formulas &&
-         says(gaussian.notices(), NoticeKind::irregular_residuals, "jackknife")));
+  CHECK(gaussian.error_method() == ErrorMethod::formulas);
+  CHECK(says(gaussian.notices(), NoticeKind::irregular_residuals, "jackknife"));
+  CHECK(
+      infer<Sigma_ltu<>>(normal(1000, 3, 1), {.errors = ErrorMethod::formulas}).notices().empty());
 }
 
 TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
@@ -50,7 +52,7 @@ TEST_CASE("heavy tails do not shrink the effect of a binary cause", "[infer]") {
   }
   X.col(0).head(47).setZero();
   X.col(1) += 100 * X.col(0);
-  CHECK_REFUSED(with_tails(X), InvalidArgument, "column 0 varies", "Gaussian tails");
+  CHECK_REFUSED(with_tails(X), InvalidArgument, "column 0 varies", "to the default");
 }
 
 TEST_CASE("groups from one clustered population do not differ by their weights", "[infer]") {
@@ -71,16 +73,20 @@ TEST_CASE("groups from one clustered population do not differ by their weights",
 TEST_CASE("a row on which an effect rests is named", "[infer]") {
   MatrixXd X = normal(60, 3, 7);
   X.row(11) << 6, 0, 6;
-  const InferOptions total{.effect = Effect::total, .standardize = false};
-  const auto totals_of = [&total](const MatrixXd& rows) {
-    return infer<Sigma_ltu<>>(Observations(rows).with_tails(Tails::gaussian()), total);
-  };
-  const auto result = totals_of(X);
-  const Notice notice = of_kind(result.notices(), NoticeKind::influential_row).at(0);
-  CHECK((notice.rows == std::vector<Index>{11} && notice.columns == std::vector<Index>{0, 2}));
-  X.row(11).swap(X.row(59));
-  const double move = result.at(0, 2).estimate - totals_of(X.topRows(59)).at(0, 2).estimate;
-  CHECK(gap(notice.values.at(0) / (move / result.at(0, 2).standard_error), 1) < 0.1);
+  MatrixXd others = X.topRows(59);
+  others.row(11) = X.row(59);
+  for (const InferOptions& options :
+       {InferOptions{},
+        {.effect = Effect::total, .standardize = false},
+        {.effect = Effect::direct, .order = {2, 1, 0}, .errors = ErrorMethod::formulas}}) {
+    const auto result = infer<Sigma_ltu<>>(X, options);
+    const Notice notice = of_kind(result.notices(), NoticeKind::influential_row).at(0);
+    CHECK(notice.rows == std::vector<Index>{11});
+    CHECK(std::ranges::is_permutation(notice.columns, std::vector<Index>{0, 2}));
+    const TestedEffect with = result.at(notice.columns[0], notice.columns[1]);
+    const double without = infer<Sigma_ltu<>>(others, options).at(with.from, with.to).estimate;
+    CHECK(gap(notice.values.at(0), std::abs(with.estimate - without) / with.standard_error) < 1e-8);
+  }
 
   X = normal(60, 3, 7);
   X.col(1) = VectorXd::Unit(60, 5);
@@ -88,26 +94,13 @@ TEST_CASE("a row on which an effect rests is named", "[infer]") {
       says(infer<Sigma_ltu<>>(X).notices(), NoticeKind::influential_row, "row 5 alone holds 100%"));
   int alarms = 0;
   for (std::uint64_t seed = 0; seed < 300; ++seed)
-    alarms += says(totals_of(normal(12 + static_cast<Index>(seed % 40), 6, seed)).notices(),
+    alarms += says(infer<Sigma_ltu<>>(normal(12 + static_cast<Index>(seed % 40), 6, seed),
+                                      {.errors = ErrorMethod::formulas})
+                       .notices(),
                    NoticeKind::influential_row, "")
                   ? 1
                   : 0;
   CHECK(alarms <= 6);
-}
-
-TEST_CASE("held tails give the jackknife of free ones", "[infer]") {
-  const MatrixXd X = with_student_tails(normal(100, 20, 8), 3, 8);
-  const detail::Dataset<double> data =
-      detail::dataset_of(Observations(X).with_tails(Tails::student(3)));
-  const auto correlations = [](const MatrixXd& S) {
-    return detail::rescaled<double>(S, S.diagonal().cwiseSqrt().cwiseInverse());
-  };
-  const detail::Moments<double> whole(data, {}, false);
-  detail::Jackknife<double> jackknife(data, 0);
-  const double free = jackknife.variances(correlations, whole.covariance(), whole, {}).sum();
-  jackknife.hold_tails(25.0 / 23);
-  CHECK(gap(jackknife.variances(correlations, whole.covariance(), whole, {}).sum() / free, 1) <
-        0.05);
 }
 
 TEST_CASE("the covariance without some rows is that of the others", "[infer]") {
@@ -139,12 +132,15 @@ TEST_CASE("weights that move an effect off the mean's get a notice", "[infer]") 
     X(i, 0) = static_cast<double>(i % 2);
     X(i, 1) = (1 + 2 * X(i, 0)) * (random.exponential() - 1);
   }
-  CHECK(says(infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::automatic())).notices(),
-             NoticeKind::moved_effect, "not on means"));
-  const TestedEffect on_means = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::gaussian()),
-                                                   {.errors = ErrorMethod::jackknife})
-                                    .at(0, 1);
-  CHECK(std::abs(on_means.estimate) < 3 * on_means.standard_error);
+  X(5, 2) = 1e4;  // the tails leave this row out, and least squares does not
+  const auto weighted = infer<Sigma_ltu<>>(Observations(X).with_tails(Tails::automatic()));
+  const auto on_means = infer<Sigma_ltu<>>(X);
+  CHECK(std::abs(on_means.at(0, 1).estimate) < 3 * on_means.at(0, 1).standard_error);
+  const Notice notice = of_kind(weighted.notices(), NoticeKind::moved_effect).at(0);
+  CHECK(says(notice, "not on means"));
+  const TestedEffect moved = weighted.at(notice.columns[0], notice.columns[1]);
+  const double distance = std::abs(moved.estimate - on_means.at(moved.from, moved.to).estimate);
+  CHECK(gap(notice.values.at(0), distance / moved.standard_error) < 1e-6);
 }
 
 TEST_CASE("a pair is known only from the rows that have both its cells", "[infer]") {
@@ -170,6 +166,12 @@ TEST_CASE("a repaired matrix, serial rows and a poor refit are not passed over",
                 InvalidArgument, "repaired");
   CHECK(says(infer<Sigma_ltu<>>(with_memory(normal(200, 4, 5), 0.9)).notices(),
              NoticeKind::serial_correlation, "chance correlations"));
+  const Notice alternating =
+      of_kind(infer<Sigma_ltu<>>(with_memory(normal(2000, 4, 5), -0.7)).notices(),
+              NoticeKind::serial_correlation)
+          .at(0);
+  CHECK(says(alternating, "autocorrelations from -0."));
+  CHECK(says(alternating, "may be clustered"));
   const Observations<> sonar(app::to_matrix(app::bundled_table("sonar.csv")));
   const auto totals =
       infer<Sigma_ltu<>>(sonar.with_tails(Tails::gaussian()), {.effect = Effect::total});

@@ -42,7 +42,8 @@ class Inference : public EffectTable {
                        .fresh()});
   }
 
-  /// `formulas` or `jackknife`.
+  /// `jackknife` if each variance is the larger of the formula's and the jackknife's, and
+  /// otherwise `formulas`.
   [[nodiscard]] ErrorMethod error_method() const {
     return analysis_->uses_jackknife() ? ErrorMethod::jackknife : ErrorMethod::formulas;
   }
@@ -114,7 +115,7 @@ class Inference : public EffectTable {
   }
 
   [[nodiscard]] Fit<Model> fit_of(const detail::Refit<Scalar>& refit) const {
-    std::vector<Notice> own = analysis_->notices();
+    std::vector<Notice> own = notices();
     if (!refit.convergence.converged)
       own.push_back({NoticeKind::not_converged, "the fit to the selected graph has not converged",
                      "the table does not depend on it; select direct effects for an exact fit"});
@@ -155,10 +156,14 @@ ScaleKind scale_kind() {
 /// An estimate, a standard error, an interval and a test for every pair of variables, on the scale
 /// of `Model`. Nothing is shrunk or tuned.
 ///
-/// Tails are `Tails::automatic()` unless the observations say otherwise, or a column has many ties,
-/// as a binary one has. With Gaussian ones, direct and total effects in the data's units are those
-/// of least squares. It needs two more rows than a variable has parents and block; with fewer, see
+/// The estimates are those of least squares. Each variance is the larger of the textbook formula's
+/// and the jackknife's, so that it also holds for skewed, heavy-tailed and discrete columns. It
+/// needs two more rows than a variable has parents and block; with fewer, see
 /// `stability_selection`.
+///
+/// With `Tails::gaussian()` in the observations, the errors are the textbook's alone. Other tails
+/// weight far rows down. That assumes symmetric rows: on skewed ones it estimates something else,
+/// and finds edges between independent columns.
 ///
 ///     const auto result = infer<Sigma_ltu<>>(X, {.effect = Effect::direct});
 ///     for (const TestedEffect& edge : result.selected(0.05))

@@ -19,11 +19,13 @@ enum class Correction {
 
 /// Where standard errors come from.
 enum class ErrorMethod {
-  /// The jackknife for gaps, weights and serial rows, and if it is quick, for residuals that are
-  /// neither Gaussian nor Student's, unless Gaussian tails were asked for. Otherwise the formulas.
+  /// `jackknife`, but `formulas` for a covariance, or if Gaussian tails were asked for and the
+  /// formulas hold.
   automatic,
+  /// The delta method for Gaussian rows, or Student's. Not for gaps, weights or serial rows.
   formulas,
-  /// Up to 100 groups of rows are left out in turn. Serial ones are contiguous.
+  /// The larger of the formula's variance and the jackknife's, which leaves out up to 100 groups of
+  /// rows in turn. Serial ones are contiguous.
   jackknife,
 };
 

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <logcov/estimate/notice.hpp>
 #include <logcov/infer/testing/corrections.hpp>
-#include <logcov/support/distributions.hpp>
-#include <map>
+#include <logcov/infer/testing/tester.hpp>
 #include <vector>
 
 namespace logcov {
 
-/// An unshrunk estimate, with its interval and its test against 0.
+/// An unshrunk estimate, with its interval and its test against 0. The two agree: the interval
+/// leaves out 0 exactly when the p-value is below 1 − level.
 struct TestedEffect {
   Index from = 0;  ///< A column of the data.
   Index to = 0;
@@ -27,39 +27,12 @@ struct TestedEffect {
 
 namespace detail {
 
-/// Fills in intervals and p-values.
-class Tester {
- public:
-  explicit Tester(double level) : level_(level) {
-    if (!(level > 0 && level < 1))
-      fail("level is ", level, ": pass a number between 0 and 1, such as 0.95");
-  }
-
-  /// The test divides by `null_error`, which leaves out what cannot move an effect off 0.
-  /// An effect that cannot pass a `bound` gets its interval on the scale of Fisher's z.
-  TestedEffect operator()(TestedEffect effect, double null_error, double bound = infinity<double>) {
-    const auto [known, is_new] = quantiles_.try_emplace(effect.degrees_of_freedom);
-    if (is_new) known->second = two_sided_quantile(1 - level_, effect.degrees_of_freedom);
-    const double margin = known->second * effect.standard_error;
-    effect.lower = effect.estimate - margin;
-    effect.upper = effect.estimate + margin;
-    if (const double share = effect.estimate / bound; std::isfinite(bound) && std::abs(share) < 1) {
-      const double step = margin / bound / (1 - share * share);
-      effect.lower = bound * std::tanh(std::atanh(share) - step);
-      effect.upper = bound * std::tanh(std::atanh(share) + step);
-    }
-    effect.p_value = effect.estimate == 0
-                         ? 1
-                         : two_sided_tail(effect.estimate / null_error, effect.degrees_of_freedom);
-    effect.q_value = effect.p_value;
-    if (!std::isfinite(effect.lower) || !std::isfinite(effect.upper)) fail_overflow("an interval");
-    return effect;
-  }
-
- private:
-  double level_;
-  std::map<double, double> quantiles_;
-};
+/// The effect along an `edge`, with its interval and its test.
+inline TestedEffect tested_effect(Tester& test, const Edge& edge, const Uncertain& value) {
+  const auto [lower, upper, p_value] = test(value);
+  return {edge.from, edge.to, edge.directed, value.estimate, value.error,
+          lower,     upper,   p_value,       p_value,        value.degrees};
+}
 
 }  // namespace detail
 
@@ -151,10 +124,12 @@ inline EffectTable difference_of(const EffectTable& first, const EffectTable& se
     const double share = error > 0 ? std::pow(a.standard_error / error, 2) : 0.5;
     const double degrees = 1 / (share * share / a.degrees_of_freedom +
                                 (1 - share) * (1 - share) / b.degrees_of_freedom);
-    b.estimate -= a.estimate;
-    b.standard_error = std::hypot(error, b.estimate * std::sqrt(scale_variance));
-    b.degrees_of_freedom = std::max(std::floor(degrees), 1.0);
-    b = test(b, error);
+    const double difference = b.estimate - a.estimate;
+    b = tested_effect(test, {b.from, b.to, 0, b.directed},
+                      {.estimate = difference,
+                       .error = std::hypot(error, difference * std::sqrt(scale_variance)),
+                       .error_at_zero = error,
+                       .degrees = std::max(std::floor(degrees), 1.0)});
   }
   std::vector<Notice> notices;
   for (const EffectTable* const group : {&first, &second}) {

@@ -3,8 +3,8 @@
 #include <logcov/estimate/data/treatment.hpp>
 #include <logcov/estimate/screening/findings.hpp>
 #include <logcov/infer/analysis/doubts.hpp>
-#include <logcov/infer/analysis/influence.hpp>
-#include <logcov/infer/analysis/residual_shape.hpp>
+#include <logcov/infer/analysis/moves.hpp>
+#include <logcov/infer/analysis/residuals.hpp>
 #include <logcov/infer/analysis/sample.hpp>
 #include <logcov/infer/errors/formulas.hpp>
 #include <logcov/infer/errors/jackknife.hpp>
@@ -16,27 +16,34 @@
 namespace logcov::detail {
 
 /// The regressions of some data, and the errors of whatever follows from them.
+///
+/// There is one rule: a variance is the larger of the formula's and the jackknife's, and Student's
+/// t has the smaller of their degrees of freedom. The jackknife holds for rows of any kind, but it
+/// is noisy, and pairs for which it is small by chance would be false discoveries.
 template <SupportedScalar Scalar>
 class Analysis {
  public:
   using Matrix = MatrixX<Scalar>;
+  using Vector = VectorX<Scalar>;
 
   Analysis(const Sample<Scalar>& sample, Question question, const InferOptions& options)
       : question_(std::move(question)),
         level_(options.level),
         data_(sample.data),
-
-        for_tails_(1 + 2 / (data_.model().tails.degrees() +
-                            static_cast<double>(data_.cols() - sample.muted_columns))),
+        without_tails_(sample.without_tails),
+        for_tails_(variance_for_tails(data_)),
         is_standardized_(question_.estimation.standardize && sample.units.size() == 0),
         size_(data_.has_rows() ? effective_count(data_.model().weights_of(data_.used_rows()))
                                : data_.size()),
         moments_(Moments<Scalar>(data_, question_.estimation, false).in_units(sample.units)),
         notices_(notices_for_inference(screen(data_, moments_).notices, question_.recursion)),
         fit_(regressions()) {
-    choose_errors(sample, options.errors);
-    add_notice(few_rows_notice(question_, size()));
-    add_notice(rejected_graph_notice(fit_, size() / data_.model().redundancy));
+    if (takes_jackknife(sample, options.errors)) {
+      jackknife_.emplace(data_, question_.estimation.seed);
+      add_notice(notices_, short_series_notice(*jackknife_));
+    }
+    add_notice(notices_, few_rows_notice(question_, size_));
+    add_notice(notices_, rejected_graph_notice(fit_, size_ / data_.model().redundancy));
     if (data_.model().gaps > 0) overlaps_.emplace(data_);
   }
 
@@ -48,19 +55,17 @@ class Analysis {
   [[nodiscard]] const Dataset<Scalar>& data() const { return data_; }
   [[nodiscard]] const Moments<Scalar>& moments() const { return moments_; }
   [[nodiscard]] const Regressions<Scalar>& fit() const { return fit_; }
-  [[nodiscard]] const std::vector<Notice>& notices() const { return notices_; }
   [[nodiscard]] bool uses_jackknife() const { return jackknife_.has_value(); }
 
   [[nodiscard]] EffectTable table(const InferOptions& options) const {
     Tester test(level_);
     const Matrix values = coefficients_of(fit_, question_.effect);
     const Formulas<Scalar> formulas = formulas_for(question_.effect);
-    const auto coefficients = [this](const Regressions<Scalar>& fit) {
-      return coefficients_of(fit, question_.effect);
-    };
-    const Variances<Scalar> variances = formulas.variances(values);
-    const Matrix by_jackknife = resampled(coefficients, values, options.progress);
-    const Matrix& at_zero = variances.at_zero.size() > 0 ? variances.at_zero : variances.whole;
+    const Variances<Scalar> by_formula = formulas.variances(values);
+    const Variances<Scalar> by_jackknife = resampled(
+        [this](const Regressions<Scalar>& fit) { return coefficients_of(fit, question_.effect); },
+        [this](Matrix effects, const Vector& units) { return in_units(std::move(effects), units); },
+        options.progress);
     const std::vector<bool> testable = question_.testable();
     const Index p = values.rows();
     std::vector<TestedEffect> pairs;
@@ -68,12 +73,13 @@ class Analysis {
       stop_if_asked();
       for (Index i = j + 1; i < p; ++i) {
         if (at(testable, j * p + i))
-          pairs.push_back(tested(test, i, j, values(i, j), {variances.whole(i, j), at_zero(i, j)},
-                                 by_jackknife(i, j), formulas.predictors(i, j)));
+          pairs.push_back(tested(test, i, j, values(i, j), by_formula.of(i, j),
+                                 by_jackknife.of(i, j), formulas.predictors(i, j)));
       }
     }
+    std::vector<Notice> notices = notices_for(pairs);
     if (options.progress) options.progress(1);
-    return {std::move(pairs), level_, options.correction, notices_};
+    return {std::move(pairs), level_, options.correction, std::move(notices)};
   }
 
   /// Sums of paths from model variable j to a later block's i.
@@ -86,17 +92,22 @@ class Analysis {
       return values;
     };
     const Matrix values = values_of(fit_);
-    const Matrix by_jackknife = resampled(values_of, values, {});
+    const Variances<Scalar> by_jackknife =
+        resampled(values_of,
+                  [i, j](const Matrix& effects, const Vector& units) -> Matrix {
+                    return effects * (units(i) / units(j));
+                  },
+                  {});
     const PathStatistics<Scalar> paths(fit_, i, j);
     Tester test(level_);
     std::vector<TestedEffect> found;
     for (Index k = 0; k < values.rows(); ++k) {
       const bool is_total = at(sums, k).kind == PathSum::Kind::total;
       const Formulas<Scalar> formulas = formulas_for(is_total ? Effect::total : Effect::direct);
-      const std::pair<Scalar, Scalar> variances =
+      const Variance by_formula =
           formulas.variance_of(values(k), paths.gradient(at(sums, k)), i, j, is_total);
-      found.push_back(
-          tested(test, i, j, values(k), variances, by_jackknife(k), formulas.predictors(i, j)));
+      found.push_back(tested(test, i, j, values(k), by_formula, by_jackknife.of(k, 0),
+                             formulas.predictors(i, j)));
     }
     return found;
   }
@@ -112,86 +123,51 @@ class Analysis {
     }
   }
 
-  /// Serial rows lose their worth through the jackknife, and still serve for regressions.
-  [[nodiscard]] double size() const { return size_; }
+  /// Of another covariance S in the same frame, standardized anew if the data are.
+  ///
+  /// Columns that differ in only a few rows are collinear without those. The faint ridge then
+  /// gives the shortest solution, as a generalized inverse would.
+  [[nodiscard]] Regressions<Scalar> regressions_of(Matrix S) const {
+    const Vector factors = S.diagonal().cwiseSqrt().cwiseInverse();
+    if (is_standardized_) S = rescaled(std::move(S), factors);
+    S.diagonal() *= static_cast<Scalar>(1 + faint_ridge<Scalar>);
+    return {std::move(S), question_.recursion};
+  }
 
   [[nodiscard]] Formulas<Scalar> formulas_for(std::optional<Effect> effect) const {
-    return {fit_, effect, size(), is_standardized_};
+    return {fit_, effect, size_, is_standardized_};
   }
 
-  void choose_errors(const Sample<Scalar>& sample, ErrorMethod asked) {
-    const RowModel<Scalar>& given = sample.asked;
-    const RowModel<Scalar>& model = data_.model();
-    const std::vector<double> weights =
-        data_.has_rows() ? given.weights_of(data_.used_rows()) : std::vector<double>{1};
-    const bool is_needed =
-        model.gaps > 0 || model.serial || std::ranges::min(weights) < std::ranges::max(weights);
-    if (asked == ErrorMethod::formulas && is_needed)
-      fail(
-          "the formulas do not hold for gaps, weights or serial rows: leave the errors to the "
-          "jackknife");
-    if (asked == ErrorMethod::jackknife && !data_.has_rows())
-      fail("a covariance has no rows to leave out: use the formulas");
-    bool is_irregular = false;
-    if (data_.has_rows() && model.gaps == 0) {
-      const ResidualShape<Scalar> shape(data_, moments_, fit_, for_tails_);
-      const auto move = shape.moved_effect();
-      if (move)
-        add_notice(moved_effect_notice(
-            data_.names(), {moments_.source(move->from), moments_.source(move->to)}, move->errors));
-      // The formulas for Student's t take the weights to come from every column.
-      is_irregular =
-          move || shape.is_irregular() || (model.has_heavy_tails() && sample.muted_columns > 0);
-      add_notice(Influence<Scalar>(data_, moments_, size()).notice());
+  /// Standardized coefficients, for variables whose standard deviations are these `units`. Only
+  /// effects can be so converted. The other coefficients stay as they are.
+  [[nodiscard]] Matrix in_units(Matrix coefficients, const Vector& units) const {
+    for (Index j = 0; j < units.size() && question_.effect; ++j) {
+      for (Index i = at(question_.recursion.ends, j); i < units.size(); ++i)
+        coefficients(i, j) *= units(i) / units(j);
     }
-
-    // A user who asks for Gaussian tails gets least squares.
-    const bool is_least_squares =
-        given.tails_given && !given.tails.is_automatic() && !model.has_heavy_tails();
-    const auto p = static_cast<double>(data_.cols());
-    const double work = (size() + p) * p * p;
-    // Among twenty columns, a row's weight hardly answers to any one coefficient.
-    const bool holds_tails =
-        work > 2e7 && model.has_heavy_tails() && data_.cols() - sample.muted_columns >= 20;
-    // Either way, a few seconds.
-    const bool is_quick = model.has_heavy_tails() && !holds_tails ? work <= 2e7 : p <= 500;
-    const bool is_chosen =
-        asked == ErrorMethod::automatic && is_irregular && is_quick && !is_least_squares;
-    if (!is_needed && !is_chosen && asked != ErrorMethod::jackknife) {
-      if (is_irregular)
-        add_notice(Notice{NoticeKind::irregular_residuals,
-                          "the residuals have heavy tails of their own, or uneven variances, so "
-                          "the formulas' errors may be too small, and many selected edges false",
-                          "the jackknife, which takes longer, does not depend on that"});
-      return;
-    }
-    jackknife_.emplace(data_, question_.estimation.seed);
-    if (holds_tails) jackknife_->hold_tails(for_tails_);
-    if (model.serial && jackknife_->stretches() < Jackknife<Scalar>::least_serial_groups) {
-      add_notice(rough_errors_notice(
-          "the series are short beside their memory, so the errors are likely too small",
-          "use longer series, or their differences"));
-    }
+    return coefficients;
   }
 
-  void add_notice(std::optional<Notice> notice) {
-    if (notice) notices_.push_back(std::move(*notice));
-  }
-
-  /// The jackknife's variances, or zeros if it is not used.
-  [[nodiscard]] Matrix resampled(const std::function<Matrix(const Regressions<Scalar>&)>& statistic,
-                                 const Matrix& values,
-                                 const std::function<void(double)>& progress) const {
-    if (!jackknife_) return Matrix::Zero(values.rows(), values.cols());
-
+  /// The jackknife's variances of a `statistic`, or none if it is not used. For those at 0,
+  /// `convert` takes each replicate from its own standard deviations to those of all the rows.
+  [[nodiscard]] Variances<Scalar> resampled(
+      const std::function<Matrix(const Regressions<Scalar>&)>& statistic,
+      const std::function<Matrix(Matrix, const Vector& units)>& convert,
+      const std::function<void(double)>& progress) const {
+    if (!jackknife_) return {};
+    const auto side_by_side = [&](const Matrix& S) -> Matrix {
+      Matrix values = statistic(regressions_of(S));
+      if (!is_standardized_) return values;
+      const Index width = values.cols();
+      Matrix both(values.rows(), 2 * width);
+      both.leftCols(width) = values;
+      both.rightCols(width) = convert(std::move(values), S.diagonal().cwiseSqrt());
+      return both;
+    };
     try {
-      return jackknife_->variances(
-          [&](Matrix S) {
-            const VectorX<Scalar> factors = S.diagonal().cwiseSqrt().cwiseInverse();
-            if (is_standardized_) S = rescaled(std::move(S), factors);
-            return statistic({std::move(S), question_.recursion});
-          },
-          values, moments_, {.progress = progress});
+      Matrix found = jackknife_->variances(side_by_side, moments_, {.progress = progress});
+      if (!is_standardized_) return {std::move(found)};
+      return {found.leftCols(found.cols() / 2), found.rightCols(found.cols() / 2)};
     } catch (const NotPositiveDefinite&) {
       fail<NotPositiveDefinite>(
           "the regressions do not exist without some of the rows, so they have no standard "
@@ -200,54 +176,73 @@ class Analysis {
     }
   }
 
-  /// From the Gaussian formulas' whole variance and that at 0, and the jackknife's if it is used.
+  /// The one rule, for the effect of model variable j on i. `by_formula` is for Gaussian rows.
   [[nodiscard]] TestedEffect tested(Tester& test, Index i, Index j, Scalar value,
-                                    std::pair<Scalar, Scalar> variances, Scalar by_jackknife,
+                                    Variance by_formula, Variance by_jackknife,
                                     Index predictors) const {
-    const double residual_degrees = std::floor(size() - 1 - static_cast<double>(predictors) + 1e-9);
     // A pair is known no better than from the rows that have both its cells.
     const double in_common =
-        overlaps_ ? std::max(overlaps_->count(moments_.source(i), moments_.source(j)), 3.0)
-                  : size();
-
-    const auto error_of = [&](Scalar by_formula) {
-      const double variance =
-          for_tails_ * (size() - 1) / (in_common - 1) * static_cast<double>(by_formula);
-      return std::sqrt(jackknife_
-                           ? jackknife_->calibrated(static_cast<double>(by_jackknife), variance,
-                                                    residual_degrees / (size() - 1))
-                           : variance);
-    };
-    const double degrees = jackknife_ ? std::min({jackknife_->degrees_of_freedom(),
-                                                  residual_degrees, std::round(in_common) - 2})
-                                      : residual_degrees;
-    return test({.from = moments_.source(j),
-                 .to = moments_.source(i),
-                 .directed = j < at(question_.recursion.firsts, i),
-                 .estimate = static_cast<double>(value),
-                 .standard_error = error_of(variances.first),
-                 .degrees_of_freedom = std::max(degrees, 1.0)},
-                error_of(variances.second), bound_of(static_cast<double>(value), variances));
+        overlaps_ ? std::max(overlaps_->count(moments_.source(i), moments_.source(j)), 3.0) : size_;
+    const double for_rows = for_tails_ * (size_ - 1) / (in_common - 1);
+    double degrees = std::floor(size_ - 1 - static_cast<double>(predictors) + 1e-9);
+    if (jackknife_)
+      degrees = std::min({degrees, jackknife_->degrees_of_freedom(), std::round(in_common) - 2});
+    return tested_effect(
+        test, {moments_.source(j), moments_.source(i), 0, j < at(question_.recursion.firsts, i)},
+        {.estimate = static_cast<double>(value),
+         .error = std::sqrt(std::max(for_rows * by_formula.whole, by_jackknife.whole)),
+         .error_at_zero = std::sqrt(std::max(for_rows * by_formula.at_zero, by_jackknife.at_zero)),
+         .degrees = std::max(degrees, 1.0),
+         .bound = bound_of(static_cast<double>(value), by_formula)});
   }
 
   /// A correlation r has the whole variance (1 − r²) times that at 0. A standardized effect whose
   /// variance falls so is treated as a multiple of a correlation. That multiple is at least what
   /// the effect would be without any residual.
-  [[nodiscard]] double bound_of(double value, std::pair<Scalar, Scalar> variances) const {
-    const auto at_zero = static_cast<double>(variances.second);
-    const double fall = 1 - static_cast<double>(variances.first) / at_zero;
+  [[nodiscard]] double bound_of(double value, Variance by_formula) const {
+    const double fall = 1 - by_formula.whole / by_formula.at_zero;
     if (!(fall > 0)) return infinity<double>;
-    return std::sqrt(std::max({value * value / fall, value * value + (size() - 2) * at_zero, 1.0}));
+    return std::sqrt(
+        std::max({value * value / fall, value * value + (size_ - 2) * by_formula.at_zero, 1.0}));
+  }
+
+  /// Those of the data, and those that the finished `pairs` call for.
+  [[nodiscard]] std::vector<Notice> notices_for(const std::vector<TestedEffect>& pairs) const {
+    const auto move_from = [&](Matrix S) {
+      return largest_move(pairs, coefficients_of(regressions_of(std::move(S)), question_.effect),
+                          question_.estimation.order);
+    };
+    std::vector<Notice> notices = notices_;
+    if (pairs.empty()) return notices;
+    if (without_tails_) {
+      const Moments<Scalar> all_rows = Moments<Scalar>(*without_tails_, question_.estimation, false)
+                                           .in_units(moments_.frame().scales);
+      add_notice(notices, moved_effect_notice(move_from(all_rows.covariance()), size_of(pairs),
+                                              data_.names()));
+    }
+    const Residuals<Scalar> residuals(data_, moments_, size_);
+    if (std::optional<Notice> lone_row = residuals.lone_row_notice()) {
+      notices.push_back(std::move(*lone_row));
+    } else if (const std::optional<Index> row = residuals.influential_row()) {
+      const Move move = move_from(RestCovariance<Scalar>(data_, moments_).without({*row}));
+      notices.push_back(influential_row_notice(*row, move, data_.names()));
+    }
+    if (!jackknife_ && !data_.model().has_heavy_tails())
+      add_notice(notices, residuals.not_gaussian_notice());
+    return notices;
+  }
+
+  static void add_notice(std::vector<Notice>& notices, std::optional<Notice> notice) {
+    if (notice) notices.push_back(std::move(*notice));
   }
 
   Question question_;
   double level_;
   Dataset<Scalar> data_;
-
-  /// Student's weights cost this much against the Gaussian, for whatever does not depend on the
-  /// scale.
+  std::optional<Dataset<Scalar>> without_tails_;
   double for_tails_;
   bool is_standardized_;  ///< By the sample's own deviations, whose error then counts.
+  /// Serial rows lose their worth through the jackknife, and still count in full for regressions.
   double size_;
   Moments<Scalar> moments_;
   std::vector<Notice> notices_;

@@ -3,9 +3,8 @@
 #include <cmath>
 #include <logcov/estimate/data/names.hpp>
 #include <logcov/estimate/notice.hpp>
-
 #include <logcov/infer/analysis/question.hpp>
-
+#include <logcov/infer/errors/jackknife.hpp>
 #include <logcov/support/chi_squared.hpp>
 #include <optional>
 
@@ -56,6 +55,14 @@ inline Notice rough_errors_notice(std::string cause, std::string cure) {
   return {NoticeKind::rough_errors, std::move(cause), std::move(cure)};
 }
 
+template <SupportedScalar Scalar>
+std::optional<Notice> short_series_notice(const Jackknife<Scalar>& jackknife) {
+  if (!jackknife.has_short_stretches()) return {};
+  return rough_errors_notice(
+      "the series are short beside their memory, so the errors are likely too small",
+      "use longer series, or their differences");
+}
+
 /// A notice if a logarithm of too many variables for the rows is tested. Its bias, in standard
 /// errors, grows as p / √n.
 inline std::optional<Notice> few_rows_notice(const Question& question, double size) {
@@ -98,22 +105,6 @@ std::optional<Notice> rejected_graph_notice(const Regressions<Scalar>& fit, doub
       concatenate("the data reject the band or graph (a deviance of ", briefly(deviance), " on ",
                   left_out, " degrees of freedom), which these estimates and intervals assume"),
       "allow more arrows, or all of them");
-}
-
-/// Weights for heavy tails keep the effects on means only if the errors are symmetric, or
-/// independent of the causes. They have moved that between two `columns` by so many standard
-/// `errors`.
-inline Notice moved_effect_notice(const Names& names, const std::vector<Index>& columns,
-                                  double errors) {
-  return {NoticeKind::moved_effect,
-          concatenate("the rows are weighted for heavy tails, so these are effects among typical "
-                      "rows, and not on means: between ",
-                      names.of_columns(columns), " least squares differs by about ",
-                      briefly(std::round(10 * errors) / 10), " standard errors"),
-          "for effects on means, take Gaussian tails and the jackknife",
-          {},
-          columns,
-          {errors}};
 }
 
 }  // namespace logcov::detail

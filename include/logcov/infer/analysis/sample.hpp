@@ -2,6 +2,7 @@
 
 #include <logcov/estimate/rows/settle.hpp>
 #include <logcov/infer/analysis/doubts.hpp>
+#include <optional>
 #include <vector>
 
 namespace logcov::detail {
@@ -10,14 +11,21 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 struct Sample {
   Dataset<Scalar> data;
-  RowModel<Scalar> asked;   ///< Before anything was settled.
-  Index muted_columns = 0;  ///< That have no say in the tails' weights.
+  RowModel<Scalar> asked;  ///< Before anything was settled.
+  /// If the tails have weighted or left out any row: the same data with all rows counted in full.
+  std::optional<Dataset<Scalar>> without_tails{};
   VectorX<Scalar> units{};  ///< If not empty, the columns are measured in these.
 };
 
-/// Unless the user has chosen, tails are automatic. But beside a column of many ties, which keeps
-/// its variance while the others get their scatter, they would distort the effects. Nothing is
-/// shrunk, so EM has no ridge.
+/// Whether the tails have weighted or left out any row.
+template <SupportedScalar Scalar>
+bool has_discounted_rows(const RowModel<Scalar>& model) {
+  return model.has_heavy_tails() || std::ranges::any_of(model.notices, [](const Notice& notice) {
+           return notice.kind == NoticeKind::discounted_rows;
+         });
+}
+
+/// The rows count as the user says. Nothing is shrunk, so EM has no ridge.
 template <SupportedScalar Scalar>
 Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question) {
   require_rows_for(question, static_cast<double>(given.rows()));
@@ -26,29 +34,54 @@ Sample<Scalar> sample_of(const Dataset<Scalar>& given, const Question& question)
   given.require_suits(question.estimation);
   if (!given.has_rows()) return {given, given.model()};
   RowModel<Scalar> model = given.model();
-  const Index muted = size_of(TailView<Scalar>(given.values(), model, given.used_rows()).muted());
-  if (!model.tails_given && !model.ranks && muted == 0) model.tails = Tails::automatic();
   model.has_gap_ridge = false;
   if (model.ranks && !question.estimation.standardize)
     fail("ranks have no units: leave the effects standardized");
-  Dataset<Scalar> data = settle(given.with_model(std::move(model)), question.estimation);
+  Dataset<Scalar> data = settle(given.with_model(model), question.estimation);
   require_rows_for(question, effective_count(data.model().weights_of(data.used_rows())) + 1e-9);
   for (const Notice& notice : data.model().notices) {
     if (notice.kind == NoticeKind::discounted_rows && !notice.columns.empty())
       fail("automatic tails leave out all the rows in which ",
            data.names().of_columns(notice.columns),
-           " varies, so nothing is known of its effects: take Gaussian tails, or drop it");
+           " varies, so nothing is known of its effects: leave the tails to the default, or drop "
+           "it");
   }
-  return {std::move(data), given.model(), muted};
+  if (!has_discounted_rows(data.model())) return {std::move(data), given.model()};
+  model.tails = Tails::gaussian();
+  return {std::move(data), given.model(), settle(given.with_model(model), question.estimation)};
 }
 
-/// Whether the tails have weighted or left out any row.
+/// Whether the errors take the jackknife into account. That follows from what was asked alone.
 template <SupportedScalar Scalar>
-bool has_discounted_rows(const Sample<Scalar>& sample) {
-  const RowModel<Scalar>& model = sample.data.model();
-  return model.has_heavy_tails() || std::ranges::any_of(model.notices, [](const Notice& notice) {
-           return notice.kind == NoticeKind::discounted_rows;
-         });
+bool takes_jackknife(const Sample<Scalar>& sample, ErrorMethod method) {
+  const Dataset<Scalar>& data = sample.data;
+  if (!data.has_rows()) {
+    if (method == ErrorMethod::jackknife)
+      fail("a covariance has no rows to leave out: use the formulas");
+    return false;
+  }
+  const RowModel<Scalar>& asked = sample.asked;
+  const std::vector<double> weights = asked.weights_of(data.used_rows());
+  const bool has_no_formulas = data.model().gaps > 0 || asked.serial ||
+                               std::ranges::min(weights) < std::ranges::max(weights);
+  if (method == ErrorMethod::formulas && has_no_formulas)
+    fail(
+        "the formulas do not hold for gaps, weights or serial rows: leave the errors to the "
+        "jackknife");
+  if (method != ErrorMethod::automatic) return method == ErrorMethod::jackknife;
+  const bool is_said_to_be_gaussian =
+      asked.tails_given && !asked.tails.is_automatic() && !asked.has_heavy_tails();
+  return has_no_formulas || !is_said_to_be_gaussian;
+}
+
+/// What Student's weights multiply a Gaussian variance by, for whatever does not depend on the
+/// scale: (p + ν + 2) / (p + ν), where p columns decide the weights.
+template <SupportedScalar Scalar>
+double variance_for_tails(const Dataset<Scalar>& data) {
+  if (!data.model().has_heavy_tails()) return 1;
+  const TailView<Scalar> view(data.values(), data.model(), data.used_rows());
+  const Index p = data.cols() - size_of(view.muted());
+  return 1 + 2 / (data.model().tails.degrees() + static_cast<double>(p));
 }
 
 /// The standard deviations within two samples, pooled by their sizes.

@@ -22,13 +22,25 @@ MatrixX<Scalar> coefficients_of(const Regressions<Scalar>& fit, std::optional<Ef
   return values;
 }
 
-/// The coefficients' variances.
+/// An estimate's variance.
+struct Variance {
+  double whole = 0;
+  /// For tests. An effect only rescales with the standard deviations, so theirs cannot move it off
+  /// 0.
+  double at_zero = 0;
+};
+
+/// The same for each entry of a matrix. They are all 0 if `whole` is empty.
 template <SupportedScalar Scalar>
 struct Variances {
-  MatrixX<Scalar> whole;
-  /// For tests. An effect only rescales with the standard deviations, so theirs cannot move it off
-  /// 0. Empty if it is the same.
-  MatrixX<Scalar> at_zero{};
+  MatrixX<Scalar> whole{};
+  MatrixX<Scalar> at_zero{};  ///< Empty if it is the same.
+
+  [[nodiscard]] Variance of(Index i, Index j) const {
+    if (whole.size() == 0) return {};
+    return {static_cast<double>(whole(i, j)),
+            static_cast<double>(at_zero.size() > 0 ? at_zero(i, j) : whole(i, j))};
+  }
 };
 
 /// The standard errors of a Gaussian sample of n rows, by the delta method. Each regression has its
@@ -67,10 +79,9 @@ class Formulas {
     return found;
   }
 
-  /// Of one effect of j on i, with this `value` and this `gradient` in B. The first is the whole
-  /// variance, and the second that at 0.
-  [[nodiscard]] std::pair<Scalar, Scalar> variance_of(Scalar value, const Matrix& gradient, Index i,
-                                                      Index j, bool is_total) const {
+  /// Of one effect of j on i, with this `value` and this `gradient` in B.
+  [[nodiscard]] Variance variance_of(Scalar value, const Matrix& gradient, Index i, Index j,
+                                     bool is_total) const {
     const Matrix solved = fit_.solved_on_parents(gradient);
     const VectorX<Scalar> rows =
         is_total && recursion_.is_saturated()
@@ -79,12 +90,13 @@ class Formulas {
     const Matrix noise = transposed_product<Scalar>(fit_.residual_root(),
                                                     rows.cwiseSqrt().asDiagonal() * solved, true);
     const Scalar at_zero = noise.cwiseProduct(product(noise, fit_.covariance())).sum();
-    if (!standardized_) return {at_zero, at_zero};
+    if (!standardized_) return {static_cast<double>(at_zero), static_cast<double>(at_zero)};
     const VectorX<Scalar> loadings =
         product<Scalar>(fit_.residual_root(), fit_.factor().row(i).transpose());
     const Scalar with_scale =
         loadings.dot(product<Scalar>(solved, fit_.covariance().col(i)).col(0));
-    return {with_scales(at_zero, value, with_scale, fit_.covariance()(i, j)), at_zero};
+    const Scalar whole = with_scales(at_zero, value, with_scale, fit_.covariance()(i, j));
+    return {static_cast<double>(whole), static_cast<double>(at_zero)};
   }
 
  private:

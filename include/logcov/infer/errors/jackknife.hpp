@@ -17,10 +17,7 @@ namespace logcov::detail {
 template <SupportedScalar Scalar>
 class Jackknife {
  public:
-  using Statistic = std::function<MatrixX<Scalar>(MatrixX<Scalar> covariance)>;
-
-  static constexpr Index most_groups = 100;
-  static constexpr Index least_serial_groups = 8;
+  using Statistic = std::function<MatrixX<Scalar>(const MatrixX<Scalar>& covariance)>;
 
   Jackknife(Dataset<Scalar> data, std::uint64_t seed) : data_(std::move(data)) {
     std::vector<Index> rows = data_.used_rows();
@@ -49,65 +46,45 @@ class Jackknife {
     degrees_ = std::max(std::round(effective_count(parts)) - 1, 1.0);
   }
 
-  /// Saves finding the tails' weights for each group. Free weights would widen every change by the
-  /// factor `for_tails`, which is (p + ν + 2) / (p + ν).
-  void hold_tails(double for_tails) {
-    RowModel<Scalar> model = data_.model();
-    model.weights = final_weights(data_);
-    model.tails = Tails::gaussian();
-    data_ = data_.with_model(std::move(model));
-    for_held_tails_ = for_tails * for_tails;
+  /// Whether the rows are serial, and too few for groups that are long beside their memory.
+  [[nodiscard]] bool has_short_stretches() const {
+    return data_.model().serial && stretches() < least_serial_groups;
   }
+
+  /// Of the variances: one less than the effective number of groups.
+  [[nodiscard]] double degrees_of_freedom() const { return degrees_; }
+
+  /// Of each entry of a statistic that ignores the covariance's scale. The replicates deviate from
+  /// its value on the `whole`, and not from their own mean.
+  [[nodiscard]] MatrixX<Scalar> variances(const Statistic& statistic, const Moments<Scalar>& whole,
+                                          const EstimateOptions& options) const {
+    const RestCovariance<Scalar> rest(data_, whole);
+    const MatrixX<Scalar> value = statistic(whole.covariance());
+    const Index count = size_of(groups_);
+    std::mutex mutex;
+    double done = 0;
+    const MatrixX<Scalar> squares = parallel_sum<Scalar>(count, [&](Index k) {
+      MatrixX<Scalar> square = (statistic(rest.without(at(groups_, k))) - value).cwiseAbs2();
+      const std::scoped_lock lock(mutex);
+      report(options, ++done / static_cast<double>(count));
+      return square;
+    });
+    return static_cast<Scalar>(count - 1) / static_cast<Scalar>(count) * squares;
+  }
+
+ private:
+  /// More groups would add next to no degrees of freedom that matter, and cost a fit each.
+  static constexpr Index most_groups = 100;
+  static constexpr Index least_serial_groups = 8;
 
   /// How many stretches of serial rows there are that are long beside their memory.
   [[nodiscard]] Index stretches() const {
     return data_.rows() / (4 * std::max<Index>(data_.model().serial_gap, 1));
   }
 
-  /// Of the variances: one less than the effective number of groups.
-  [[nodiscard]] double degrees_of_freedom() const { return degrees_; }
-
-  /// Of each entry of a statistic that has this `value` on the `whole`, and ignores the
-  /// covariance's scale.
-  [[nodiscard]] MatrixX<Scalar> variances(const Statistic& statistic, const MatrixX<Scalar>& value,
-                                          const Moments<Scalar>& whole,
-                                          const EstimateOptions& options) const {
-    const RestCovariance<Scalar> rest(data_, whole);
-    const Index count = size_of(groups_);
-    const Index width = value.cols();
-    std::mutex mutex;
-    double done = 0;
-    // The changes stand beside their squares.
-    const MatrixX<Scalar> sums = parallel_sum<Scalar>(count, [&](Index k) {
-      MatrixX<Scalar> both(value.rows(), 2 * width);
-      both.leftCols(width) = statistic(rest.without(at(groups_, k))) - value;
-      both.rightCols(width) = both.leftCols(width).cwiseAbs2();
-      const std::scoped_lock lock(mutex);
-      report(options, ++done / static_cast<double>(count));
-      return both;
-    });
-    const auto groups = static_cast<Scalar>(count);
-    return (static_cast<Scalar>(for_held_tails_) * (groups - 1) / groups *
-            (sums.rightCols(width) - sums.leftCols(width).cwiseAbs2() / groups))
-        .cwiseMax(Scalar{0});
-  }
-
-  /// One of those `variances`, made fit for a test. It overstates that of a regression whose
-  /// `residual_share` of the degrees of freedom is below 1. Serial groups keep that excess, since
-  /// they miss the dependence between neighbouring groups.
-  ///
-  /// It is also noisy, and pairs for which it happens to be small would be false discoveries. So it
-  /// is at least four fifths of the variance `by_formula`. With skewed errors, a floor of the whole
-  /// of that makes intervals too wide.
-  [[nodiscard]] double calibrated(double variance, double by_formula, double residual_share) const {
-    return std::max(data_.model().serial ? variance : residual_share * variance, 0.8 * by_formula);
-  }
-
- private:
   Dataset<Scalar> data_;
   std::vector<std::vector<Index>> groups_;
   double degrees_ = 0;
-  double for_held_tails_ = 1;
 };
 
 }  // namespace logcov::detail
