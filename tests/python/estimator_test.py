@@ -105,6 +105,56 @@ class Values(QuietCase):
         self.assertEqual(fit.n_features_in_, 8)
 
 
+class Tables(QuietCase):
+    def test_a_covariance_matrix_needs_its_sample_size(self):
+        self.assertRaisesRegex(ValueError, "sample_size", LogCovariance().fit, MARKS.corr())
+        fit = LogCovariance(**SAMPLE).fit(MARKS.cov(), sample_size=88)
+        assert_allclose(fit.covariance_, MARKS.cov())
+        self.assertWarnsRegex(NoticeWarning, "no mean", fit.score, MARKS)
+        fit.location_ = MARKS.mean()
+        assert_allclose(fit.mahalanobis(MARKS).sum(), 5 * 87)
+
+    def test_a_missing_time_is_a_gap(self):
+        seconds = MARKS.mask(MARKS < 10)
+        times = seconds.apply(pd.to_timedelta, unit="s")
+        dates = times + pd.Timestamp(0, tz="UTC")
+        expected = LogCovariance(gaps=True).fit(seconds * 1e9).covariance_
+        for X in [times, times.to_numpy(), dates, times.assign(algebra=seconds.algebra * 1e9)]:
+            self.assertRaisesRegex(ValueError, "gaps=True", LogCovariance().fit, X)
+            assert_allclose(LogCovariance(gaps=True).fit(X).covariance_, expected)
+
+    def test_durations_from_a_file_have_their_own_variances(self):
+        X = pd.read_csv(ROOT / "tests/fixtures/cases/durations_with_NaT.csv").apply(pd.to_timedelta)
+        variances = np.diag(LogCovariance(gaps=True, **SAMPLE).fit(X).covariance_)
+        assert_allclose(variances, (X / pd.Timedelta(1)).var(), rtol=0.1)
+
+    def test_names_of_numpy_strings_are_names(self):
+        X = MARKS.set_axis(pd.Index([np.str_(name) for name in MARKS], dtype=object), axis=1)
+        fit = LogCovariance(**SAMPLE).fit(X)
+        self.assertEqual(list(fit.feature_names_in_), list(MARKS))
+        self.assertRaisesRegex(ValueError, "same order", fit.score, X.iloc[:, ::-1])
+
+    def test_duplicate_names_are_refused(self):
+        X = MARKS.set_axis(list("abcda"), axis=1)
+        self.assertRaisesRegex(ValueError, "2 columns are named 'a'", LogCovariance().fit, X)
+
+    def test_scores_follow_what_is_written_to_the_fit(self):
+        def expect(mean, covariance):
+            law = stats.multivariate_normal(mean, covariance)
+            for same in [fit, pickle.loads(pickle.dumps(fit))]:
+                assert_allclose(same.score_samples(MARKS), law.logpdf(MARKS))
+
+        fit, S = LogCovariance(**SAMPLE).fit(MARKS), MARKS.cov().to_numpy()
+        fit.location_[:] = 50
+        expect([50] * 5, S)
+        fit.covariance_[np.diag_indices(5)] += 9
+        expect([50] * 5, S + 9 * np.eye(5))
+        fit.precision_ = np.eye(5) / 100
+        expect([50] * 5, 100 * np.eye(5))
+        fit.fit(MARKS)
+        expect(MARKS.mean(), S)
+
+
 class Pickles(QuietCase):
     def test_every_kind_of_fit_comes_back(self):
         wide = np.random.default_rng(0).normal(size=(12, 1000))

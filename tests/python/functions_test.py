@@ -29,10 +29,17 @@ class Infer(QuietCase):
         assert_allclose(pickle.loads(pickle.dumps(table)).selected(0.2)["p_value"], p_values[:passed])
         self.assertFalse(table["directed"].any())
 
-    def test_weights_for_tails_that_were_not_asked_for_are_announced(self):
+    def test_rows_are_weighted_only_if_that_is_asked_for(self):
         X = stats.multivariate_t(shape=np.eye(4), df=3).rvs(300, random_state=0)
-        with self.assertWarnsRegex(logcov.NoticeWarning, "Student's t"):
-            self.assertLess(logcov.infer(X).tail_degrees, 5)
+        table = logcov.infer(X)
+        self.assertEqual(table.tail_degrees, np.inf)
+        assert_allclose(table["estimate"][0], np.corrcoef(X.T)[0, 1])
+        self.assertLess(logcov.infer(X, tails="auto").tail_degrees, 5)
+
+    def test_a_correlation_matrix_needs_its_sample_size(self):
+        self.assertRaisesRegex(ValueError, "sample_size", logcov.infer, MARKS.corr())
+        expected = logcov.infer(MARKS, tails="gaussian")
+        assert_allclose(logcov.infer(MARKS.corr(), sample_size=88)["upper"], expected["upper"])
 
     def test_what_cannot_be_tested_is_refused(self):
         self.assertRaisesRegex(ValueError, "no standard errors", logcov.infer, MARKS, "o")

@@ -1,6 +1,7 @@
 """The library's estimators, in the shape of scikit-learn's."""
 
 import math
+import zlib
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -27,6 +28,10 @@ from ._tables import (
 _SCATTER = "the fit is the scatter matrix: the rows' covariance is ν / (ν − 2) times as large, if ν > 2"
 
 
+def _checksum(matrix: Floats) -> int:
+    return zlib.crc32(matrix.ravel(order="K").data)
+
+
 class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
     """A covariance that is sparse on a log scale, or the best of many estimators. A setting left as None is tuned.
 
@@ -43,8 +48,8 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
     standardize : fit to variables of unit variance, so that the units do not matter.
     refit : fit the diagonal again after thresholding.
     gaps : NaN cells are missing at random.
-    tails : "gaussian", Student's degrees of freedom, or "auto" to estimate them.
-    ranks : fit to the normal scores of each column's ranks.
+    tails : "gaussian", Student's degrees of freedom, or "auto" to estimate them. Heavy tails assume symmetric rows.
+    ranks : fit to the normal scores of each column's ranks, which assumes a Gaussian copula.
     serial : the rows are in time order, and neighbours may be correlated.
     half_life : halve a row's weight for each this many rows that follow it.
     folds, seed : of cross-validation.
@@ -54,7 +59,8 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
     ----------
     location_, covariance_, precision_ : in the data's units; with `ranks`, in those of the normal scores. The matrices
         are formed on first use, so a fit to wide data needs no room for them. With heavy tails `covariance_` is the
-        scatter matrix: the rows' covariance is ν / (ν − 2) times as large.
+        scatter matrix: the rows' covariance is ν / (ν − 2) times as large. If you change one of the three, `score`,
+        `mahalanobis`, `impute` and `solve` follow it. The other attributes do not.
     tail_degrees_ : that ν, or infinity.
     edges_ : the non-zero coefficients, strongest first, as a dict of columns; None if the fit has no log scale.
     method_, setting_ : what was fitted, and at which values.
@@ -109,17 +115,24 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         self.seed = seed
         self.memory_limit = memory_limit
 
-    def fit(self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None) -> "LogCovariance":
-        """Fits the rows of X, and ignores y. Only the weights' ratios matter, so they are not counts."""
+    def fit(
+        self, X: ArrayLike, y: object = None, sample_weight: ArrayLike | None = None, *, sample_size: int | None = None
+    ) -> "LogCovariance":
+        """Fits the rows of X, and ignores y. Only the weights' ratios matter, so they are not counts.
+
+        With a `sample_size`, X is the covariance or correlation matrix of that many rows, and `location_` is 0.
+        """
         names = names_of(X)
         rows = checked_rows(X, ensure_min_samples=2)
         require_complete(rows, self.gaps)
-        given = {"order": positions(self.order, names), "sample_weight": checked_weights(sample_weight, X)}
+        given: dict[str, object] = {"order": positions(self.order, names), "sample_weight": checked_weights(sample_weight, X)}
+        given["sample_size"] = sample_size
         fitted, notes = _core.fit(rows, names, str(self.scale), self.get_params() | given)
         # Only now is anything changed, so that an error or an interrupt leaves the last fit whole.
         checked_rows(X, self)
         self._fit = fitted
-        self._formed: dict[str, Floats] = {}
+        # Each matrix that was handed out, with the checksum that the fit's own has.
+        self._formed: dict[str, tuple[Floats, int | None]] = {}
         self.location_ = fitted.mean()
         self.tail_degrees_ = fitted.tail_degrees()
         self.method_ = fitted.method
@@ -133,9 +146,17 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
     def covariance_(self) -> Floats:
         return self._matrix("covariance")
 
+    @covariance_.setter
+    def covariance_(self, matrix: ArrayLike) -> None:
+        self._assign("covariance", matrix)
+
     @property
     def precision_(self) -> Floats:
         return self._matrix("precision")
+
+    @precision_.setter
+    def precision_(self, matrix: ArrayLike) -> None:
+        self._assign("precision", matrix)
 
     @property
     def edges_(self) -> Columns | None:
@@ -149,7 +170,7 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         """Each row's log-density. With `gaps`, that of its observed cells."""
         if self.ranks:
             announce(["with ranks this is the density of normal scores, so compare it only between fits to ranks"])
-        return self._fitted().scores(self._new_rows(X))[0]
+        return self._distribution().scores(self._new_rows(X))[0]
 
     def score(self, X: ArrayLike, y: object = None) -> float:
         """The mean log-density of the rows."""
@@ -157,19 +178,40 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
 
     def mahalanobis(self, X: ArrayLike) -> Floats:
         """Each row's squared Mahalanobis distance, as in scikit-learn."""
-        return self._fitted().scores(self._new_rows(X))[1]
+        return self._distribution().scores(self._new_rows(X))[1]
 
     def impute(self, X: ArrayLike) -> Floats:
         """X with each NaN replaced by its conditional mean, given the row's other cells."""
-        return self._fitted().impute(checked_rows(X, self, reset=False))
+        return self._distribution().impute(checked_rows(X, self, reset=False))
 
     def solve(self, B: ArrayLike) -> Floats:
         """`precision_ @ B` for a vector or a matrix, without forming the precision."""
-        return self._fitted().solve(np.asarray(B, dtype=np.float64)).reshape(np.shape(B))
+        return self._distribution(needs_mean=False).solve(np.asarray(B, dtype=np.float64)).reshape(np.shape(B))
 
     def _fitted(self) -> _core.Fit:
         check_is_fitted(self)
         return self._fit
+
+    def _distribution(self, needs_mean: bool = True) -> _core.Fit:
+        """The fit, with whatever the user has written to location_, covariance_ or precision_."""
+        fitted = self._fitted()
+        is_moved = not np.array_equal(self.location_, fitted.mean())
+        if needs_mean and not (fitted.mean_known or is_moved):
+            announce(["a fit to a covariance matrix has no mean, so 0 is used; assign yours to location_"], depth=2)
+        changed = self._changed_matrices()
+        if not (is_moved or changed):
+            return fitted
+        mean = np.asarray(self.location_, dtype=np.float64)
+        return fitted.edited(mean, changed.get("covariance"), changed.get("precision"))
+
+    def _changed_matrices(self) -> dict[str, Floats]:
+        return {name: matrix for name, (matrix, own) in self._formed.items() if _checksum(matrix) != own}
+
+    def _assign(self, name: str, matrix: ArrayLike) -> None:
+        p = len(self._fitted().mean())
+        if np.shape(matrix) != (p, p):
+            raise ValueError(f"{name}_ has the shape {np.shape(matrix)}: give a {p} x {p} matrix")
+        self._formed = {name: (np.array(matrix, dtype=np.float64), None)}
 
     def _names(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", []))
@@ -181,8 +223,9 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
                 announce([f"this is the {name} of the normal scores, not in the data's units"], depth=2)
             elif math.isfinite(degrees := fitted.tail_degrees()):
                 announce([f"under Student's t on {degrees:.3g} degrees of freedom, {_SCATTER}"], depth=2)
-            self._formed[name] = fitted.covariance() if name == "covariance" else fitted.precision()
-        return self._formed[name]
+            matrix = fitted.covariance() if name == "covariance" else fitted.precision()
+            self._formed[name] = matrix, _checksum(matrix)
+        return self._formed[name][0]
 
     def _new_rows(self, X: ArrayLike) -> Floats:
         rows = checked_rows(X, self, reset=False)
@@ -191,7 +234,9 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
 
     def __getstate__(self) -> dict[str, Any]:
         state = dict(super().__getstate__())
-        return state | {"_formed": {}} if "_formed" in state else state
+        if "_formed" in state:
+            state["_formed"] = {name: (matrix, None) for name, matrix in self._changed_matrices().items()}
+        return state
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

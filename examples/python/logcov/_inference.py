@@ -1,6 +1,5 @@
 """Estimates, intervals and tests for every pair of variables."""
 
-import math
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -63,8 +62,9 @@ def infer(
     sample_weight: ArrayLike | None = None,
     seed: int = 0,
     memory_limit: int | None = None,
+    sample_size: int | None = None,
 ) -> EffectTable:
-    """Tests every pair of the columns of X. Nothing is shrunk or tuned.
+    """Tests every pair of the columns of X. The estimates are those of least squares: nothing is shrunk or tuned.
 
     effect: by default the scale's own coefficients, which for "ltu" and "bt" are the discounted effects.
     level: of the intervals.
@@ -72,8 +72,10 @@ def infer(
         any false edge ("holm").
     max_lag: regress each variable only on this many before it.
     standardize: effects are in standard deviations. Otherwise they are in the data's units.
-    errors: where standard errors come from.
-    tails: by default they are estimated, unless a column has many ties. "gaussian" gives least squares.
+    errors: by default each is the larger of the formula's and the jackknife's. "formulas" takes the first alone.
+    tails: "gaussian" gives the textbook errors. "auto" or Student's degrees of freedom weight far rows down, which
+        assumes symmetric rows: on skewed ones it finds edges between independent columns.
+    sample_size: X is the covariance or correlation matrix of this many rows.
 
     The other arguments are those of `LogCovariance`.
     """
@@ -87,9 +89,4 @@ def infer(
     announce([*label_notes(X), *table.notices])
     if scale == "pd" and order is not None:
         announce(["order is ignored: the scale 'pd' has no use for it"])
-    if tails is None and math.isfinite(degrees):
-        announce([f"far rows count less, by Student's t on {degrees:.3g} degrees of freedom; {_LEAST_SQUARES}"])
     return table
-
-
-_LEAST_SQUARES = "tails='gaussian' gives least squares, and tails='auto' keeps the weights without this warning"

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 # The arguments that follow a notice's advice.
 _ARGUMENTS = {
-    "outlier": "see the arguments ranks and tails",
+    "outlier": "or give ranks, which assumes a Gaussian copula, or tails, which assumes symmetric rows",
     "serial_correlation": "serial=True",
     "irregular_residuals": "errors='jackknife'",
-    "moved_effect": "tails='gaussian', errors='jackknife'",
+    "moved_effect": "tails=None",
 }
 
 

@@ -1,5 +1,6 @@
 """Arrays and column names on their way to and from the library."""
 
+from collections import Counter
 from collections.abc import Hashable, Sequence, Set
 from typing import Any
 
@@ -19,15 +20,20 @@ Variable = int | str
 def names_of(X: object) -> list[str]:
     """As in scikit-learn, a table has names only if all are strings."""
     labels: list[Hashable] = list(getattr(X, "columns", []))
-    names = [label for label in labels if isinstance(label, str)]
-    return names if len(names) == len(labels) else []
+    if not all(isinstance(label, str) for label in labels):
+        return []
+    names = ["".join(label) for label in labels]  # plain strings, also of np.str_
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise ValueError(f"{count} columns are named {name!r}: rename them, or drop all but one")
+    return names
 
 
 def position(variable: Variable, names: Sequence[str]) -> int:
     if not isinstance(variable, str):
         return variable
-    if names.count(variable) != 1:
-        raise ValueError(f"{names.count(variable)} columns are named {variable!r}: give one's name, or its position")
+    if variable not in names:
+        raise ValueError(f"0 columns are named {variable!r}: give one's name, or its position")
     return names.index(variable)
 
 
@@ -59,7 +65,7 @@ def checked_weights(weights: ArrayLike | None, X: object) -> Floats | None:
     own, wanted = getattr(weights, "index", None), getattr(X, "index", None)
     if hasattr(own, "equals") and hasattr(wanted, "equals") and not own.equals(wanted):  # type: ignore[union-attr]
         raise ValueError("sample_weight has another index than X: align it, or give an array in the rows' order")
-    return np.asarray(weights, dtype=np.float64)
+    return np.asarray(_with_nan_for_gaps(weights), dtype=np.float64)
 
 
 def require_complete(X: Floats, gaps: bool) -> None:
@@ -68,19 +74,34 @@ def require_complete(X: Floats, gaps: bool) -> None:
 
 
 def _with_nan_for_gaps(X: Any) -> Any:
-    """scikit-learn would drop a mask, and could turn a missing category into a huge integer."""
+    """scikit-learn would drop a mask, and turn a missing category or time into a huge integer."""
     if isinstance(X, np.ma.MaskedArray):
-        return np.where(X.mask, np.nan, X.data)
-    if hasattr(X, "columns") and any(str(kind) == "category" for kind in getattr(X, "dtypes", [])):
+        return np.where(X.mask, np.nan, _with_nan_for_gaps(X.data))
+    if hasattr(X, "isna") and hasattr(X, "columns"):
+        if not any(kind.kind in "mM" or str(kind) == "category" for kind in X.dtypes):
+            return X
+        numbers = np.column_stack([_with_nan_for_gaps(column) for _, column in X.items()])
+        return type(X)(numbers, index=X.index, columns=X.columns)
+    kind = getattr(X, "dtype", None)
+    if str(kind) == "category":
         return X.astype(np.float64)
+    if getattr(kind, "kind", "") in ("m", "M"):
+        times = np.asarray(getattr(X, "values", X))
+        return np.where(np.isnat(times), np.nan, times.astype(np.int64))
     return X
+
+
+def _with_plain_names(X: Any) -> Any:
+    """scikit-learn takes names of type np.str_ for none, and then cannot check their order."""
+    names = names_of(X)
+    return X.set_axis(names, axis=1) if names and any(type(label) is not str for label in X.columns) else X
 
 
 def checked_rows(X: ArrayLike, estimator: BaseEstimator | None = None, **options: object) -> Floats:
     """X as a matrix that may have NaN. An `estimator` learns its columns, or with reset=False checks them."""
     # scikit-learn 1.6 renamed the one argument, and made a function of the method.
     options |= {"dtype": np.float64, "ensure_all_finite" if _IS_RENAMED else "force_all_finite": "allow-nan"}
-    X = _with_nan_for_gaps(X)
+    X = _with_nan_for_gaps(_with_plain_names(X))
     rows: Floats
     if estimator is None:
         rows = validation.check_array(X, input_name="X", **options)

@@ -1,4 +1,5 @@
 #include "cli/scales.hpp"
+#include "common/data.hpp"
 #include "python/src/arguments.hpp"
 #include "python/src/pickling.hpp"
 
@@ -20,6 +21,7 @@ struct Rows {
     given.read_flag("ranks", ranks);
     given.read("sample_weight", weights, "a number for each row");
     given.read("half_life", half_life, a_number);
+    given.read("sample_size", sample_size, a_count);
     constexpr const char* wanted = "'gaussian', 'auto' or Student's degrees of freedom";
     std::optional<std::variant<std::string, double>> asked;
     given.read("tails", asked, wanted);
@@ -32,11 +34,19 @@ struct Rows {
   }
 
   [[nodiscard]] Observations<> of(const Matrix& X, const Names& names) const {
-    Observations<> rows = gaps ? Observations<>::with_gaps(X) : Observations(X);
+    if (!sample_size && app::looks_like_covariance(X))
+      app::refuse(
+          "X is square and symmetric, like a covariance matrix: give the number of rows behind it "
+          "as sample_size");
+    Observations<> rows = sample_size ? Observations<>::from_covariance(X, *sample_size)
+                          : gaps      ? Observations<>::with_gaps(X)
+                                      : Observations(X);
     if (!names.empty()) rows = rows.with_names(names);
     if (weights) rows = rows.with_weights(*weights);
     if (half_life) rows = rows.with_half_life(*half_life);
-    if (tails) rows = rows.with_tails(*tails);
+    // A covariance is taken as Gaussian anyway.
+    const bool is_gaussian = tails && !tails->is_automatic() && std::isinf(tails->degrees());
+    if (tails && !(sample_size && is_gaussian)) rows = rows.with_tails(*tails);
     if (serial) rows = rows.as_serial();
     return ranks ? rows.as_ranks() : rows;
   }
@@ -46,6 +56,7 @@ struct Rows {
   bool ranks = false;
   std::optional<std::vector<double>> weights;
   std::optional<double> half_life;
+  std::optional<Index> sample_size;  ///< If X is a covariance.
   std::optional<Tails> tails;
 };
 
@@ -132,6 +143,7 @@ std::pair<Result, std::vector<std::string>> fit_rows(const Matrix& X, Names name
       winner = method_properties(*alone);
     return {comparison.rows.front().name, names, comparison.best};
   });
+  result.mean_known = !rows.sample_size;
   if (method) return {std::move(result), idle_arguments(*method, options)};
   std::vector<std::string> notes = given_in_vain(winner, given);
   for (std::string& note : notes)
@@ -253,6 +265,20 @@ Matrix all_effects(const Result& result, const std::string& word) {
   return found;
 }
 
+/// A fit's distribution with another `mean` and, if one is given, another covariance or precision.
+Result edited(const Result& result, const Eigen::VectorXd& mean,
+              const std::optional<Matrix>& covariance, const std::optional<Matrix>& precision) {
+  const AnyFit<>& fit = result.fit;
+  if (!covariance && !precision)
+    return {result.method, result.names,
+            AnyFit<>(fit.model(), mean, fit.scales(), fit.order(), {}, {}, fit.treatment())};
+  const AnyModel<> model(precision ? MatrixCovariance<>::from_precision(*precision)
+                                   : MatrixCovariance<>::from_covariance(*covariance));
+  return {
+      result.method, result.names,
+      AnyFit<>(model, mean, Eigen::VectorXd::Ones(fit.dimension()), {}, {}, {}, fit.treatment())};
+}
+
 /// A method that hands the fit and some rows to `work`.
 template <std::invocable<const AnyFit<>&, const Matrix&> Work>
 auto on_rows(Work work) {
@@ -267,6 +293,8 @@ auto on_rows(Work work) {
 void bind_estimators(py::module_& module) {
   py::class_<Result>(module, "Fit")
       .def_readonly("method", &Result::method)
+      .def_readonly("mean_known", &Result::mean_known)
+      .def("edited", &edited)
       .def("mean", [](const Result& own) -> Eigen::VectorXd { return own.fit.mean(); })
       .def("covariance",
            [](const Result& own) { return computed([&] { return own.fit.covariance(); }); })
