@@ -32,6 +32,8 @@ int main(int argc, char** argv) {
         "What gaps, heavy tails, outliers and serial rows cost.",
         imperfect_rows_study},
        {{"inference"}, "The coverage, false discovery rate and power of infer.", inference_study},
+       {{"stability"}, "The false edges of stability selection, on every scale.", stability_study},
+       {{"worst-case"}, "The worst split of estimate_best on many real tables.", worst_case_study},
        {{"best-on-designs"},
         "estimate_best against the baselines on the paper's designs.",
         best_on_designs_study},

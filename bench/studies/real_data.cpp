@@ -55,16 +55,6 @@ Experiment averaged(const Experiment& experiment, std::uint64_t count) {
           }};
 }
 
-/// Of Student's t on 5 degrees of freedom with the fit's covariance, but for a constant.
-Loss student_loss() {
-  return {"Student-t loss", [](const AnyFit<>& fit, const Problem& problem) {
-            const auto p = static_cast<double>(fit.dimension());
-            const Eigen::VectorXd distances = fit.squared_mahalanobis(problem.held_out);
-            return (fit.log_determinant() + (5 + p) * (distances.array() / 3).log1p().mean()) /
-                   (2 * p);
-          }};
-}
-
 /// The mean squared error, in training variances, of predicting every second variable from the
 /// others.
 Loss prediction_error() {

@@ -18,7 +18,7 @@ constexpr const char* flag_help = R"(Flags:
   --replicates N
   --shard I/N      run only the I-th of N parts, from 1; the run that finds all parts done reports
   --out FOLDER     for results, and for the replicates that a later run resumes (default: results)
-  --data FOLDER    with stocks.csv and leukemia.csv, for the study on real data
+  --data FOLDER    with the tables of a study on real data
   --check          fail if a conclusion does not hold
 )";
 

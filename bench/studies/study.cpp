@@ -50,6 +50,15 @@ Loss held_out_loss() {
           }};
 }
 
+Loss student_loss() {
+  return {"Student-t loss", [](const AnyFit<>& fit, const Problem& problem) {
+            const auto p = static_cast<double>(fit.dimension());
+            const Eigen::VectorXd distances = fit.squared_mahalanobis(problem.held_out);
+            return (fit.log_determinant() + (5 + p) * (distances.array() / 3).log1p().mean()) /
+                   (2 * p);
+          }};
+}
+
 std::vector<Experiment> cross(const std::vector<Design>& designs,
                               const std::vector<Estimator>& estimators,
                               const std::vector<Loss>& losses) {

@@ -54,6 +54,10 @@ Loss precision_frobenius();
 Loss kullback_leibler();
 Loss held_out_loss();
 
+/// The last under Student's t on 5 degrees of freedom with the fit's covariance, but for a
+/// constant.
+Loss student_loss();
+
 /// Every estimator on every design, under every loss. An estimator that throws scores infinity.
 std::vector<Experiment> cross(const std::vector<Design>& designs,
                               const std::vector<Estimator>& estimators,
