@@ -54,7 +54,7 @@ Study stability_study(const StudyOptions& options) {
                              }});
     }
   }
-  return {"stability", options.quick ? 1 : 2, experiments,
+  return {"stability", 1, experiments,
           [designs](Results& results) { report_stability(results, designs); }};
 }
 

@@ -32,18 +32,18 @@ TEST_CASE("an ARFF file has its attributes' names and the rows after @data", "[t
                        {.missing = app::Missing::drop_rows});
   CHECK(quoted.names == Names{"a, 'b", "-c"});
   CHECK(quoted.values == std::vector<double>{1, -2, 5, 6.5});
-  CHECK_REFUSED(app::parse_table(head + "{0 1, 2 3}"), Error, "line 6", "sparse");
-  CHECK_REFUSED(app::parse_table(head + "1,x"), Error, "line 6", "3 attributes");
+  CHECK_REFUSED(app::parse_table(head + "{0 1, 2 3}"), InvalidArgument, "line 6", "sparse");
+  CHECK_REFUSED(app::parse_table(head + "1,x"), InvalidArgument, "line 6", "3 attributes");
 }
 
 TEST_CASE("other well-known formats are refused by name", "[table]") {
   using namespace std::string_literals;
-  CHECK_REFUSED(case_table("counts_10x.mtx"), Error, "MatrixMarket", "CSV");
-  CHECK_REFUSED(app::parse_table("+1 1:0.5 3:2\n-1 2:1 3:4\n"), Error, "LIBSVM");
-  CHECK_REFUSED(app::parse_table("[\n[1,2],\n[3,5]]"), Error, "JSON");
-  CHECK_REFUSED(app::parse_table("\n<!DOCTYPE HTML>\n1,2\n"), Error, "HTML");
-  CHECK_REFUSED(app::parse_table("PAR1\x15\0\x15"s), Error, "Parquet");
-  CHECK_REFUSED(app::parse_table("\x93NUMPY\x01\0v\0"s), Error, "NumPy");
+  CHECK_REFUSED(case_table("counts_10x.mtx"), InvalidArgument, "MatrixMarket", "CSV");
+  CHECK_REFUSED(app::parse_table("+1 1:0.5 3:2\n-1 2:1 3:4\n"), InvalidArgument, "LIBSVM");
+  CHECK_REFUSED(app::parse_table("[\n[1,2],\n[3,5]]"), InvalidArgument, "JSON");
+  CHECK_REFUSED(app::parse_table("\n<!DOCTYPE HTML>\n1,2\n"), InvalidArgument, "HTML");
+  CHECK_REFUSED(app::parse_table("PAR1\x15\0\x15"s), InvalidArgument, "Parquet");
+  CHECK_REFUSED(app::parse_table("\x93NUMPY\x01\0v\0"s), InvalidArgument, "NumPy");
   CHECK(app::parse_table("PAR1,CDF\n1,2\n3,5\n").names == Names{"PAR1", "CDF"});
   CHECK(app::parse_table("[Ca],[Mg]\n1,2\n3,5\n").names == Names{"[Ca]", "[Mg]"});
 }
