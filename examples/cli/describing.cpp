@@ -2,6 +2,7 @@
 
 #include "cli/options.hpp"
 #include "cli/reading.hpp"
+#include "cli/scales.hpp"
 #include "common/data.hpp"
 #include "common/failure.hpp"
 #include "common/text.hpp"

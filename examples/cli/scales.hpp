@@ -6,6 +6,11 @@
 
 namespace logcov::app {
 
+/// Whether a table of data is rather a covariance or correlation matrix, given by mistake.
+inline bool looks_like_covariance(const Eigen::MatrixXd& X) {
+  return X.rows() == X.cols() && X.rows() > 2 && X.isApprox(X.transpose());
+}
+
 /// The settings that a method does not have, by their names in `EstimateOptions`.
 inline std::vector<std::string> foreign_settings(const MethodProperties& method) {
   std::vector<std::string> names;

@@ -36,9 +36,4 @@ struct Classes {
   }
 };
 
-/// Whether a table of data is rather a covariance or correlation matrix, given by mistake.
-inline bool looks_like_covariance(const Eigen::MatrixXd& X) {
-  return X.rows() == X.cols() && X.rows() > 2 && X.isApprox(X.transpose());
-}
-
 }  // namespace logcov::app

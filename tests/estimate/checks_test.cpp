@@ -81,14 +81,17 @@ TEST_CASE("what its members say reaches the stack", "[checks]") {
       compare_scales(chain_data(40, 8, 3), {.max_iterations = 1},
                      {Method::ltu_penalized, Method::ledoit_wolf, Method::oas});
   const auto stack = std::ranges::find(comparison.rows, "stack", &ComparisonRow<double>::name);
-  CHECK(says(of_kind(stack->fit.value().notices(), NoticeKind::not_converged).at(0),
-             "in ltu-penalized, which has the weight"));
+  const Notice notice = of_kind(stack->fit.value().notices(), NoticeKind::not_converged).at(0);
+  CHECK(says(notice, "in ltu-penalized"));
+  CHECK(says(notice, "in the stack, the optimizer stopped"));
 }
 
 TEST_CASE("columns in a relation that may be chance are shrunk as by Ledoit and Wolf", "[checks]") {
   const MatrixXd binary = fixture("cases/small_binary");
-  const MatrixXd best = estimate_best(binary).correlation();
-  CHECK(error(best, ledoit_wolf(binary).correlation()) < 1e-3);
+  const std::vector<Index> related{0, 1, 2, 3, 4, 5, 7, 8, 9};
+  const MatrixXd best = estimate_best(binary).partial_correlation();
+  const MatrixXd shrunk = ledoit_wolf(binary).partial_correlation();
+  CHECK(error(MatrixXd(best(related, related)), MatrixXd(shrunk(related, related))) < 1e-9);
 
   // The other columns keep their own fit, and a firm relation beside it still holds.
   MatrixXd X = chain_data(60, 6, 4);

@@ -20,29 +20,30 @@ MatrixXd uneven_rows(Index n, Index p, std::uint64_t seed) {
 
 TEST_CASE("a variance is the larger of the formula's and that of leaving out each row", "[infer]") {
   constexpr Index n = 40;
-  const MatrixXd X = uneven_rows(n, 5, 1);
-  MatrixXd design = MatrixXd::Ones(n, 5);
-  design.leftCols(4) = X.leftCols(4);
-  // Leaving out a row moves the slopes by (XᵀX)⁻¹ x e / (1 − h).
-  const MatrixXd unscaled = inverse(times(MatrixXd(design.transpose()), design));
-  const MatrixXd pulls = times(unscaled, MatrixXd(design.transpose()));
-  const MatrixXd hat = times(design, pulls);
-  const VectorXd residuals = X.col(4) - times(hat, MatrixXd(X.col(4)));
-  const auto result = infer<Sigma_ltu<>>(X, {.effect = Effect::direct, .standardize = false});
   int jackknifed = 0;
-  for (Index j = 0; j < 4; ++j) {
-    double jackknife = 0;
-    for (Index i = 0; i < n; ++i)
-      jackknife += std::pow(pulls(j, i) * residuals(i) / (1 - hat(i, i)), 2) * (n - 1) / n;
-    const double formula = unscaled(j, j) * residuals.squaredNorm() / (n - 5);
-    jackknifed += jackknife > formula ? 1 : 0;
-    const TestedEffect effect = result.at(j, 4);
-    CHECK(gap(effect.estimate, pulls.row(j).dot(X.col(4))) < 1e-12);
-    CHECK(gap(effect.standard_error, std::sqrt(std::max(formula, jackknife))) < 1e-8);
-    CHECK(effect.degrees_of_freedom == n - 5);
+  for (const MatrixXd& X : {uneven_rows(n, 5, 1), normal(n, 5, 1)}) {
+    MatrixXd design = MatrixXd::Ones(n, 5);
+    design.leftCols(4) = X.leftCols(4);
+    // Leaving out a row moves the slopes by (XᵀX)⁻¹ x e / (1 − h).
+    const MatrixXd unscaled = inverse(times(MatrixXd(design.transpose()), design));
+    const MatrixXd pulls = times(unscaled, MatrixXd(design.transpose()));
+    const MatrixXd hat = times(design, pulls);
+    const VectorXd residuals = X.col(4) - times(hat, MatrixXd(X.col(4)));
+    const auto result = infer<Sigma_ltu<>>(X, {.effect = Effect::direct, .standardize = false});
+    for (Index j = 0; j < 4; ++j) {
+      double jackknife = 0;
+      for (Index i = 0; i < n; ++i)
+        jackknife += std::pow(pulls(j, i) * residuals(i) / (1 - hat(i, i)), 2) * (n - 1) / n;
+      const double formula = unscaled(j, j) * residuals.squaredNorm() / (n - 5);
+      jackknifed += jackknife > formula ? 1 : 0;
+      const TestedEffect effect = result.at(j, 4);
+      CHECK(gap(effect.estimate, pulls.row(j).dot(X.col(4))) < 1e-12);
+      CHECK(gap(effect.standard_error, std::sqrt(std::max(formula, jackknife))) < 1e-8);
+      CHECK(effect.degrees_of_freedom == n - 5);
+    }
   }
   CHECK(jackknifed > 0);
-  CHECK(jackknifed < 4);
+  CHECK(jackknifed < 8);
   CHECK(infer<Sigma_ltu<>>(uneven_rows(500, 2, 1)).at(0, 1).degrees_of_freedom == 99);
 }
 

@@ -43,7 +43,9 @@ TEST_CASE("stable effects do not depend on units, and other scales say that they
           "[stability]") {
   const MatrixXd X = chain_data(40, 30, 3) * VectorXd(normal(30, 1, 4).array().exp()).asDiagonal();
   const StableEdges raw = stability_selection<Sigma_ltu<>>(X, {}, {.standardize = false});
-  CHECK(raw.frequencies == stability_selection<Sigma_ltu<>>(X).frequencies);
+  CHECK(raw.frequencies ==
+        stability_selection<Sigma_ltu<>>(chain_data(40, 30, 3), {}, {.standardize = false})
+            .frequencies);
   CHECK(raw.notices.empty());
   CHECK(says(stability_selection<Sigma_pd<>>(X, {}, {.standardize = false}).notices.at(0),
              "may not hold"));

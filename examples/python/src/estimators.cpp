@@ -1,5 +1,4 @@
 #include "cli/scales.hpp"
-#include "common/data.hpp"
 #include "python/src/arguments.hpp"
 #include "python/src/pickling.hpp"
 
