@@ -76,6 +76,19 @@ TEST_CASE("a final fit that is worse than the trivial one, or than its folds, sa
   CHECK(of_kind(estimate<Sigma_ltu<>>(spoiled).notices(), NoticeKind::poor_fit).empty());
 }
 
+TEST_CASE("a method that leads by one far cell, with absurd variances, is left out", "[checks]") {
+  // Whichever fold holds out the first row has seen next to no spread in half the columns.
+  MatrixXd X = normal(15, 12, 6);
+  X.col(11) *= 1e4;
+  X.bottomLeftCorner(14, 6) *= 1e-4;
+  X.col(0)(0) = 1;
+  const Comparison<double> comparison = compare_scales(X, {}, {Method::oas, Method::ledoit_wolf});
+  const VectorXd ratios =
+      comparison.best.covariance().diagonal().cwiseQuotient(covariance_of(X).diagonal());
+  CHECK(ratios.maxCoeff() < 2);
+  CHECK(says(of_kind(comparison.best.notices(), NoticeKind::poor_fit).at(0), "(raw) is left out"));
+}
+
 TEST_CASE("what its members say reaches the stack", "[checks]") {
   const Comparison<double> comparison =
       compare_scales(chain_data(40, 8, 3), {.max_iterations = 1},
@@ -95,11 +108,15 @@ TEST_CASE("columns in a relation that may be chance are shrunk as by Ledoit and 
 
   // The other columns keep their own fit, and a firm relation beside it still holds.
   MatrixXd X = chain_data(60, 6, 4);
-  X.col(3) = X.col(0) + X.col(1);
   X.col(4) = X.col(5) = identity(60).col(7) + identity(60).col(9);
-  const MatrixXd S = estimate_best(X).covariance();
-  CHECK(gap(S(3, 3), S(0, 0) + 2 * S(0, 1) + S(1, 1)) < 1e-4);
-  CHECK(std::abs(correlation(S, 4, 5) - ledoit_wolf(X).correlation()(4, 5)) < 0.01);
+  X.col(3) = X.col(0) + X.col(1) + X.col(4);
+  const AnyFit<> fit = estimate_best(X);
+  const VectorXd contrast{{1, 1, 0, -1, 1, 0}};
+  CHECK(contrast.dot(fit.multiply(contrast)) < 1e-4);
+  CHECK(std::abs(fit.correlation()(4, 5) - ledoit_wolf(X).correlation()(4, 5)) < 0.01);
+  CHECK(std::ranges::count_if(fit.notices(), [](const Notice& notice) {
+          return says(notice, "does not impose");
+        }) == 1);
 }
 
 TEST_CASE("with few rows, tuning does not take two indicators that agree for a law", "[checks]") {

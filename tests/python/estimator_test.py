@@ -77,7 +77,8 @@ class Values(QuietCase):
         X = MARKS.assign(group=[3, 1, 2, np.nan] * 22)
         expected = LogCovariance(gaps=True).fit(X).covariance_
         categories = MARKS.assign(group=pd.Categorical([3, 1, 2, None] * 22))
-        for other in [np.ma.masked_equal(X.fillna(-999).to_numpy(), -999), categories]:
+        both = categories.astype({"group": "Int64", "algebra": "category"})
+        for other in [np.ma.masked_equal(X.fillna(-999).to_numpy(), -999), categories, both]:
             assert_array_equal(LogCovariance(gaps=True).fit(other).covariance_, expected)
 
     def test_weights_are_those_of_numpy(self):

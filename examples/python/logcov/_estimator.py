@@ -125,8 +125,8 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         names = names_of(X)
         rows = checked_rows(X, ensure_min_samples=2)
         require_complete(rows, self.gaps)
-        given: dict[str, object] = {"order": positions(self.order, names), "sample_weight": checked_weights(sample_weight, X)}
-        given["sample_size"] = sample_size
+        weights = checked_weights(sample_weight, X)
+        given = {"order": positions(self.order, names), "sample_weight": weights, "sample_size": sample_size}
         fitted, notes = _core.fit(rows, names, str(self.scale), self.get_params() | given)
         # Only now is anything changed, so that an error or an interrupt leaves the last fit whole.
         checked_rows(X, self)
@@ -185,7 +185,7 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         return self._distribution().impute(checked_rows(X, self, reset=False))
 
     def solve(self, B: ArrayLike) -> Floats:
-        """`precision_ @ B` for a vector or a matrix, without forming the precision."""
+        """The covariance's inverse times a vector or a matrix, without forming it."""
         return self._distribution(needs_mean=False).solve(np.asarray(B, dtype=np.float64)).reshape(np.shape(B))
 
     def _fitted(self) -> _core.Fit:
@@ -201,7 +201,7 @@ class LogCovariance(EmpiricalCovariance):  # type: ignore[misc]
         changed = self._changed_matrices()
         if not (is_moved or changed):
             return fitted
-        mean = np.asarray(self.location_, dtype=np.float64)
+        mean = np.broadcast_to(np.asarray(self.location_, dtype=np.float64), fitted.mean().shape)
         return fitted.edited(mean, changed.get("covariance"), changed.get("precision"))
 
     def _changed_matrices(self) -> dict[str, Floats]:

@@ -22,7 +22,7 @@ def names_of(X: object) -> list[str]:
     labels: list[Hashable] = list(getattr(X, "columns", []))
     if not all(isinstance(label, str) for label in labels):
         return []
-    names = ["".join(label) for label in labels]  # plain strings, also of np.str_
+    names = ["".join(str(label)) for label in labels]  # plain strings, also of np.str_
     for name, count in Counter(names).most_common(1):
         if count > 1:
             raise ValueError(f"{count} columns are named {name!r}: rename them, or drop all but one")
@@ -80,12 +80,9 @@ def _with_nan_for_gaps(X: Any) -> Any:
     if hasattr(X, "isna") and hasattr(X, "columns"):
         if not any(kind.kind in "mM" or str(kind) == "category" for kind in X.dtypes):
             return X
-        numbers = np.column_stack([_with_nan_for_gaps(column) for _, column in X.items()])
+        numbers = np.column_stack([_with_nan_for_gaps(column).astype(np.float64) for _, column in X.items()])
         return type(X)(numbers, index=X.index, columns=X.columns)
-    kind = getattr(X, "dtype", None)
-    if str(kind) == "category":
-        return X.astype(np.float64)
-    if getattr(kind, "kind", "") in ("m", "M"):
+    if getattr(getattr(X, "dtype", None), "kind", "") in ("m", "M"):
         times = np.asarray(getattr(X, "values", X))
         return np.where(np.isnat(times), np.nan, times.astype(np.int64))
     return X

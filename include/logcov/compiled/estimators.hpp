@@ -41,7 +41,8 @@
   prefix class detail::SpectralCombination<double>;                                         \
   prefix class detail::StackSamples<double>;                                                \
   prefix detail::Stack<double> detail::stack_of(const detail::StackSamples<double>&,        \
-                                                const std::vector<std::vector<AnyFit<>>>&); \
+                                                const std::vector<std::vector<AnyFit<>>>&,  \
+                                                std::optional<Index>);                      \
   prefix class detail::TaperPath<double>;                                                   \
   prefix class detail::ScatterFit<double>;                                                  \
   prefix detail::Completion<double> detail::complete_rows(                                  \

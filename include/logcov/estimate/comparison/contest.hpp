@@ -30,6 +30,7 @@ class Contest {
     is_listed_ = !methods.empty();
     enter_all();
     sort();
+    check_leader();
     if (!entrants_[0].is_ranked())
       fail<NumericalError>("every method failed; the first: ", entrants_[0].row.failure);
 
@@ -112,6 +113,22 @@ class Contest {
       entrant.folds.clear();
   }
 
+  /// A method that is not tuned has had no final check. It gets one if it leads: shrinking raw
+  /// units to one variance can score best by a single far cell, and still be far off in every
+  /// column.
+  void check_leader() {
+    while (entrants_[0].is_ranked() && entrants_[0].row.fit.value().tuning_curve().empty()) {
+      Entrant<Scalar>& leader = entrants_[0];
+      const Moments<Scalar> moments(data_, options_for(leader.row, options_), true);
+      const std::optional<Notice> notice = failed_fit_notice(
+          leader.row.fit.value().model(), moments, board_.rows(), leader.worst_fold);
+      if (!notice || entrants_.size() == 1 || !entrants_[1].is_ranked()) return;
+      disqualify(leader.row, *notice);
+      leader.folds.clear();
+      sort();
+    }
+  }
+
   /// Takes a row out of the ranking for a `failed_fit_notice`. The winner will say so.
   void disqualify(Row& row, Notice notice) {
     row.failure = notice.cause;
@@ -176,11 +193,14 @@ class Contest {
   void combine(const std::vector<Entrant<Scalar>*>& members, Entrant<Scalar>& stack) {
     const StackSamples<Scalar>& samples = board_.samples();
     std::vector<std::vector<AnyFit<Scalar>>> fits(to_size(samples.folds() + 1));
+    std::optional<Index> anchor;
     for (const Entrant<Scalar>* const member : members) {
+      if (member->row.method == Method::ledoit_wolf && member->row.standardized)
+        anchor = size_of(fits.back());
       for (Index k = 0; k < samples.folds(); ++k) at(fits, k).push_back(at(member->folds, k));
       fits.back().push_back(member->row.fit.value());
     }
-    const Stack<Scalar> found = stack_of(samples, fits);
+    const Stack<Scalar> found = stack_of(samples, fits, anchor);
     for (Index k = 0; k < samples.folds(); ++k) {
       const Frame<Scalar>& frame = samples.moments(k).frame();
       stack.folds.emplace_back(at(found.models, k), frame.mean, frame.scales, frame.order);

@@ -63,7 +63,15 @@ class LeftOut {
 
  private:
   [[nodiscard]] AnyFit<Scalar> extended(const AnyFit<Scalar>& fit,
-                                        const std::vector<Notice>& notices) const {
+                                        std::vector<Notice> notices) const {
+    for (Notice& notice : notices) {
+      const auto is_its_chance = [&notice](const Relation<Scalar>& relation) {
+        return relation.may_be_chance() && relation.column == notice.columns.front();
+      };
+      if (notice.kind == NoticeKind::linear_relation &&
+          std::ranges::any_of(relations_, is_its_chance))
+        notice.cure += "; this fit does not impose it, and shrinks those columns";
+    }
     const Moments<Scalar> whole(data_, {.order = options_.order}, true);
     const Extension<Scalar> extension({fit.mean(), fit.scales(), fit.order()}, whole, relations_);
     const auto model = MatrixCovariance<Scalar>::from_covariance(without_chance_relations(

@@ -7,8 +7,9 @@
 namespace logcov::detail {
 
 /// Columns of few values can keep a relation by accident. It may be one if a single row that broke
-/// it would leave over this share of a variance, as for two balanced indicators in under 120 rows.
-inline constexpr double chance_share = 1.0 / 30;
+/// it would leave over this share of a variance. Two balanced indicators are past that in 60 rows,
+/// where the rule of three puts the share of exceptions below 5%.
+inline constexpr double chance_share = 1.0 / 15;
 
 /// A column that is a linear function of others, exactly or nearly.
 template <SupportedScalar Scalar>
@@ -165,11 +166,10 @@ Notice relation_notice(const Dataset<Scalar>& data, const Relation<Scalar>& rela
     notice.cause += concatenate(" (but for ", briefly(static_cast<double>(relation.residual)),
                                 " of its variance)");
   notice.cause += ", so edges and effects that involve them are not identified";
-  notice.cure = concatenate(relation.may_be_chance()
-                                ? "with so few values that may be chance, so it is not imposed; if "
-                                  "it must hold, drop "
-                                : "more rows would not help: drop ",
-                            column);
+  notice.cure = concatenate(
+      relation.may_be_chance() ? "with so few values that may be chance, but if it must hold, drop "
+                               : "more rows would not help: drop ",
+      column);
   return notice;
 }
 

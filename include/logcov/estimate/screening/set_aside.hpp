@@ -39,6 +39,16 @@ template <SupportedScalar Scalar>
 inline constexpr Scalar least_residual = std::max(static_cast<Scalar>(1e-6),
                                                   1000 * epsilon<Scalar>);
 
+/// Makes variable k the others times these `slopes`, plus independent noise of this variance.
+template <SupportedScalar Scalar>
+void set_regression(MatrixX<Scalar>& covariance, Index k, const VectorX<Scalar>& slopes,
+                    Scalar residual) {
+  VectorX<Scalar> covariances = product<Scalar>(covariance, slopes);
+  covariances(k) = slopes.dot(covariances) + residual;
+  covariance.col(k) = covariances;
+  covariance.row(k) = covariances.transpose();
+}
+
 /// Extends a model of the free columns to all of them: each other column is its regression on its
 /// parents, plus a residual of its own.
 ///
@@ -87,12 +97,7 @@ class Extension {
   [[nodiscard]] Matrix covariance(const Matrix& of_part) const {
     Matrix whole = embedded(of_part, factors_);
     match_variances(whole);
-    for (const auto& [k, slopes, residual] : added_) {
-      Vector covariances = product<Scalar>(whole, slopes);
-      covariances(k) = slopes.dot(covariances) + residual;
-      whole.col(k) = covariances;
-      whole.row(k) = covariances.transpose();
-    }
+    for (const auto& [k, slopes, residual] : added_) set_regression(whole, k, slopes, residual);
     return whole;
   }
 

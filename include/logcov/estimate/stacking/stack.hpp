@@ -106,10 +106,26 @@ struct Stack {
   std::vector<AnyModel<Scalar>> models;
 };
 
-/// `members[k]` are the fits to the k-th of the samples, the best first.
+/// The members were tuned on the rows that fit the weights, so with few rows the weights are too
+/// sure of themselves. Ledoit–Wolf shrinkage is tuned on none, and gets the share of so many more
+/// rows. In the study of worst cases, that more than halves the worst loss at no cost to the mean.
+inline constexpr double anchor_rows = 5;
+
+/// Fitted `weights` from n rows, drawn towards the `anchor` member alone.
+inline Eigen::VectorXd anchored(Eigen::VectorXd weights, std::optional<Index> anchor, double n) {
+  if (!anchor) return weights;
+  const double share = anchor_rows / (n + anchor_rows);
+  weights *= 1 - share;
+  weights(*anchor) += share;
+  return weights;
+}
+
+/// `members[k]` are the fits to the k-th of the samples, the best first. The `anchor` is the place
+/// of standardized Ledoit–Wolf shrinkage among them.
 template <SupportedScalar Scalar>
 Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
-                       const std::vector<std::vector<AnyFit<Scalar>>>& members) {
+                       const std::vector<std::vector<AnyFit<Scalar>>>& members,
+                       std::optional<Index> anchor) {
   const Moments<Scalar>& whole = samples.moments(samples.folds());
   const auto combinations =
       parallel_map(samples.folds() + 1, [&](Index k) -> std::unique_ptr<const Combination<Scalar>> {
@@ -124,10 +140,12 @@ Stack<Scalar> stack_of(const StackSamples<Scalar>& samples,
   WeightSearch<double> search(loss, samples.folds(),
                               Eigen::VectorXd::Unit(size_of(members.front()) + 2, 0),
                               1e-4 * whole.size() * static_cast<double>(whole.dimension()));
-  const Eigen::VectorXd weights = search.run();
+  const Eigen::VectorXd weights = anchored(search.run(), anchor, whole.size());
   return {weights, parallel_map(samples.folds() + 1, [&](Index k) {
-            return at(combinations, k)
-                ->model(k < samples.folds() ? search.without(k).run() : weights, samples.bounds(k));
+            const Eigen::VectorXd own =
+                k < samples.folds() ? anchored(search.without(k).run(), anchor, whole.size())
+                                    : weights;
+            return at(combinations, k)->model(own, samples.bounds(k));
           })};
 }
 

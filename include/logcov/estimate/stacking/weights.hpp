@@ -77,22 +77,23 @@ class WeightSearch {
       fail_overflow("the likelihood of the stack");
   }
 
-  /// Goes on from where it last was.
+  /// Goes on from where it last was, and takes only steps that lower the loss.
   [[nodiscard]] VectorX<Real> run() {
     constexpr int most_steps = 15;
     constexpr int most_halvings = 6;
     for (int steps = 0; steps < most_steps; ++steps) {
       const LocalLoss<Real> here = total(losses_, weights_);
       VectorX<Real> step = constrained_minimum(here, weights_) - weights_;
-      if (-here.gradient.dot(step) < 2 * resolution_) return weights_ + step;
+      const bool is_last = -here.gradient.dot(step) < 2 * resolution_;
       for (int halvings = 0;; ++halvings, step /= 2) {
-        if (halvings == most_halvings) return weights_;
+        if (halvings == (is_last ? 1 : most_halvings)) return weights_;
         std::vector<LocalLoss<Real>> there = losses_at(weights_ + step);
         if (!(total(there, weights_ + step).value < here.value)) continue;
         weights_ += step;
         losses_ = std::move(there);
         break;
       }
+      if (is_last) break;
     }
     return weights_;
   }
