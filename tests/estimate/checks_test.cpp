@@ -77,11 +77,9 @@ TEST_CASE("a final fit that is worse than the trivial one, or than its folds, sa
 }
 
 TEST_CASE("a method that leads by one far cell, with absurd variances, is left out", "[checks]") {
-  // Whichever fold holds out the first row has seen next to no spread in half the columns.
-  MatrixXd X = normal(15, 12, 6);
-  X.col(11) *= 1e4;
-  X.bottomLeftCorner(14, 6) *= 1e-4;
-  X.col(0)(0) = 1;
+  // Each row is far out in a column of its own, in which the others have next to no spread.
+  MatrixXd X = identity(15) + normal(15, 15, 6) / 1000;
+  X.col(14) *= 1000;
   const Comparison<double> comparison = compare_scales(X, {}, {Method::oas, Method::ledoit_wolf});
   const VectorXd ratios =
       comparison.best.covariance().diagonal().cwiseQuotient(covariance_of(X).diagonal());

@@ -111,11 +111,13 @@ struct Stack {
 /// rows. In the study of worst cases, that more than halves the worst loss at no cost to the mean.
 inline constexpr double anchor_rows = 5;
 
-/// Fitted `weights` from n rows, drawn towards the `anchor` member alone.
+/// Fitted `weights` from n rows, drawn towards the `anchor` member alone. The pooling of the
+/// variances stays, since it gains most where rows are few.
 inline Eigen::VectorXd anchored(Eigen::VectorXd weights, std::optional<Index> anchor, double n) {
   if (!anchor) return weights;
   const double share = anchor_rows / (n + anchor_rows);
-  weights *= 1 - share;
+  weights.head(weights.size() - 2) *= 1 - share;
+  weights(weights.size() - 1) *= 1 - share;
   weights(*anchor) += share;
   return weights;
 }
