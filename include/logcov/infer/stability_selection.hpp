@@ -30,6 +30,19 @@ struct StableEdges {
   std::vector<Notice> notices;  ///< Of the data.
 };
 
+namespace detail {
+
+/// Whether a scale's coefficients are effects, which units only rescale. They change the other
+/// scales' coefficients pair by pair.
+template <class Model>
+inline constexpr bool holds_effects = false;
+template <class Scalar, class Functions>
+inline constexpr bool holds_effects<Sigma_ltu<Scalar, Functions>> = true;
+template <class Scalar, class Functions>
+inline constexpr bool holds_effects<Sigma_bt<Scalar, Functions>> = true;
+
+}  // namespace detail
+
 /// The edges that most half-samples agree on (Meinshausen and Bühlmann 2010). It works with fewer
 /// rows than variables, and on the wide route, where `infer` cannot.
 ///
@@ -85,12 +98,7 @@ StableEdges stability_selection(const Data& X, const StabilityOptions& options =
       static_cast<double>(budget * budget) / room,
       detail::screen(data, detail::Moments<Scalar>(data, {.order = estimation.order}, true))
           .notices};
-  // Units only rescale an effect. They change the other scales' coefficients pair by pair.
-  constexpr bool holds_effects =
-      Model::is_directed && (
-                                requires(const Model& model) { model.d(); } ||
-                                requires(const Model& model) { model.blocks(); });
-  if (!estimation.standardize && !holds_effects) {
+  if (!estimation.standardize && !detail::holds_effects<Model>) {
     found.notices.push_back(
         {NoticeKind::rough_errors,
          "in the data's own units, the coefficients of this scale spread more for some pairs than "

@@ -113,9 +113,8 @@ class Contest {
       entrant.folds.clear();
   }
 
-  /// A method that is not tuned has had no final check. It gets one if it leads: shrinking raw
-  /// units to one variance can score best by a single far cell, and still be far off in every
-  /// column.
+  /// An untuned method gets its final check if it leads. Shrinking raw units to one variance can
+  /// score best by a single far cell, and still be far off in every column.
   void check_leader() {
     while (entrants_[0].is_ranked() && entrants_[0].row.fit.value().tuning_curve().empty()) {
       Entrant<Scalar>& leader = entrants_[0];
