@@ -24,7 +24,7 @@ COMMANDS = [
     "fit --report -",
     "infer",
     "infer --scale pd",
-    "infer --errors jackknife",
+    "infer --tails gaussian",
     "infer --stability",
 ]
 

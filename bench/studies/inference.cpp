@@ -105,12 +105,11 @@ std::vector<Measurement> measure(Index n, Index p, Rows rows, RandomStream& rand
   return found;
 }
 
-/// The mean over as many data sets as have 100 variables between them, so that small designs are
-/// measured as finely as large ones. Very long ones get three.
+/// The mean over `count` data sets.
 template <Parametrization Model>
-std::vector<Measurement> measure_several(Index n, Index p, Rows rows, std::uint64_t seed) {
+std::vector<Measurement> measure_several(Index n, Index p, Rows rows, Index count,
+                                         std::uint64_t seed) {
   RandomStream random(seed);
-  const Index count = n > 2000 ? 3 : 100 / p;
   std::vector<Measurement> means = measure<Model>(n, p, rows, random);
   for (Index k = 1; k < count; ++k) {
     const std::vector<Measurement> next = measure<Model>(n, p, rows, random);
@@ -162,7 +161,7 @@ void report_inference(Results& results, const std::vector<Cell>& cells) {
   Results::target(
       concatenate("a design that misses (*) has a notice (", missed_silently, " do not)"),
       missed_silently == 0);
-  const double power = results.summary("ltu Gaussian 100 x 30", "own units", "power").mean;
+  const double power = results.summary("power", "own units", "power").mean;
   Results::target("the power of ltu at 100 x 30, " + fixed(power, 3) + ", is at least 0.83",
                   power >= 0.83);
 }
@@ -186,9 +185,12 @@ Study inference_study(const StudyOptions& options) {
       for (const auto& [n, p] : shapes) {
         cells.push_back(
             {concatenate(scale, ' ', row_names.at(kind), ' ', n, " x ", p), n >= 3 * p});
-        experiments.push_back({cells.back().design, [n = n, p = p, rows](std::uint64_t seed) {
-                                 return measure_several<Model>(n, p, rows, seed);
-                               }});
+        // So many have 100 variables between them, which measures small designs as finely as large.
+        const Index count = n > 2000 ? 3 : 100 / p;
+        experiments.push_back(
+            {cells.back().design, [n = n, p = p, rows, count](std::uint64_t seed) {
+               return measure_several<Model>(n, p, rows, count, seed);
+             }});
       }
     }
   };
@@ -196,7 +198,11 @@ Study inference_study(const StudyOptions& options) {
   add("lt", static_cast<const Sigma_lt<>*>(nullptr));
   add("bt", static_cast<const Sigma_bt<>*>(nullptr));
   add("pd", static_cast<const Sigma_pd<>*>(nullptr));
-  return {"inference", options.quick ? 1 : 20, experiments,
+  // Power varies much more between data sets than coverage does.
+  experiments.push_back({"power", [](std::uint64_t seed) {
+                           return measure_several<Sigma_ltu<>>(100, 30, Rows::gaussian, 50, seed);
+                         }});
+  return {"inference", options.quick ? 1 : 12, experiments,
           [cells](Results& results) { report_inference(results, cells); }};
 }
 
