@@ -11,7 +11,7 @@ import numpy as np
 from sklearn import datasets
 
 R_TABLES = {
-    "datasets": "airquality attitude iris LifeCycleSavings longley mtcars quakes state.x77 swiss USJudgeRatings",
+    "datasets": "airquality attitude iris LifeCycleSavings mtcars quakes state.x77 swiss USJudgeRatings",
     "MASS": "biopsy birthwt Boston Cars93 cpus crabs fgl Pima.tr road UScereal UScrime",
     "mlbench": "Ionosphere Vehicle Vowel",
     "kernlab": "spam",

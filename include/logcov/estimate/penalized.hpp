@@ -96,7 +96,7 @@ class PenalizedPath final : public PenaltyPath<typename Model::Scalar> {
   /// very end. So a small penalty must not start from the diagonal, and an unfinished descent is
   /// kept only if its likelihood is sound.
   [[nodiscard]] VectorX<Scalar> best_start(const PenalizedProblem<Scalar>& problem) const {
-    const VectorX<Scalar> last = parameters_of(current_);
+    VectorX<Scalar> last = parameters_of(current_);
     if (unpenalized_.size() == 0) return last;
     VectorX<Scalar> gradient;
     const auto objective = [&](const VectorX<Scalar>& theta) {

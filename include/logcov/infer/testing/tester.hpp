@@ -41,7 +41,8 @@ class Tester {
     if (is_new) known->second = two_sided_quantile(1 - level_, value.degrees);
     const double t = known->second;
     const double size = std::abs(value.estimate);
-    const double bound = size < value.bound ? value.bound : infinity<double>;
+    double bound = infinity<double>;
+    if (size < value.bound) bound = value.bound;
     const double margin = t * value.error / std::sqrt(1 - std::pow(size / bound, 2));
 
     // The test's error holds up to 0, the whole error from the estimate on, and between the two
